@@ -1,0 +1,165 @@
+"""Argument checks. Every failure is a ValueError that names the argument and the cause."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+IntArray: TypeAlias = NDArray[np.intp]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+# The relative slack that lets rho = sqrt(d) and rho = d pass, even when computed in float32.
+ROUNDING = 2e-7
+
+
+def real_array(name: str, value: ArrayLike) -> NDArray[Any]:
+    """A non-empty array of real numbers, in its own dtype and not copied where that is possible."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries: remove them first")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a rectangular array of real numbers") from error
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} is complex: it must be real")
+    if array.dtype.kind not in "fiub":
+        raise ValueError(f"{name} must hold numbers, not text or dates (dtype {array.dtype})")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty (shape {array.shape})")
+    return array
+
+
+def require_finite(name: str, array: NDArray[Any]) -> None:
+    """Refuse NaN and infinity, with their count and the first position."""
+    if np.isfinite(array.min()) and np.isfinite(array.max()):
+        return
+    if array.ndim == 0:
+        raise ValueError(f"{name} must be finite, got {array}")
+    bad = ~np.isfinite(array)
+    count = np.count_nonzero(bad)
+    first = tuple(int(i) for i in np.unravel_index(bad.argmax(), bad.shape))
+    raise ValueError(
+        f"{name} has {count} NaN or infinite value{'s' * int(count > 1)}, "
+        f"the first at index {first[0] if array.ndim == 1 else first}"
+    )
+
+
+def finite_array(name: str, value: ArrayLike) -> FloatArray:
+    """A non-empty float64 array of finite numbers."""
+    array = real_array(name, value).astype(np.float64, copy=False)
+    require_finite(name, array)
+    return array
+
+
+def at_least(name: str, value: ArrayLike, least: float, *, strict: bool = False) -> FloatArray:
+    """A finite array with no entry below `least` (nor equal to it, if strict)."""
+    array = finite_array(name, value)
+    if array.min() < least or (strict and array.min() == least):
+        relation = "greater than" if strict else "at least"
+        raise ValueError(f"{name} must be {relation} {least:g}, got {array.min():g}")
+    return array
+
+
+def observations(y: ArrayLike) -> NDArray[Any]:
+    """Data with coordinates on the last axis. Finiteness is checked as the blocks are read."""
+    array = real_array("y", y)
+    if array.ndim == 0:
+        raise ValueError("y must have at least one axis, got a single number: pass [y]")
+    return array
+
+
+def number(name: str, value: Any) -> float:
+    """One finite real number."""
+    if type(value) in (int, float) and abs(value) < 1e308:
+        return float(value)
+    if value is None or isinstance(value, bool | np.bool_ | str):
+        raise ValueError(f"{name} must be a number, got {value!r}")
+    array = finite_array(name, value)
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number, got shape {array.shape}")
+    return float(array)
+
+
+def positive(name: str, value: Any) -> float:
+    """One finite number above zero."""
+    result = number(name, value)
+    if result <= 0:
+        raise ValueError(f"{name} must be positive, got {result:g}")
+    return result
+
+
+def probability(name: str, value: Any) -> float:
+    """One number strictly between 0 and 1."""
+    result = number(name, value)
+    if not 0 < result < 1:
+        raise ValueError(f"{name} must lie strictly between 0 and 1, got {result:g}")
+    return result
+
+
+def integer(name: str, value: Any, least: int = 1) -> int:
+    """One whole number; 1e4 counts as one."""
+    result = number(name, value)
+    if not result.is_integer() or result < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {result:g}")
+    return int(value)
+
+
+def sparsity(s: Any, d: int) -> int:
+    """A number of non-zero coordinates between 1 and d."""
+    result = number("s", s)
+    if not (result.is_integer() and 1 <= result <= d):
+        raise ValueError(f"s must be a whole number between 1 and d = {d}, got {result:g}")
+    return int(result)
+
+
+@dataclass(frozen=True)
+class Diagonal:
+    """The known variances. A unit diagonal is stored as the single number 1."""
+
+    d: int
+    values: FloatArray
+    smallest: float
+    largest: float
+    trace: float
+    norm: float
+
+    def part(self, columns: slice | IntArray) -> FloatArray:
+        """The variances of some coordinates, ready to broadcast against them."""
+        return self.values[columns] if self.values.ndim else self.values
+
+
+def diagonal(variances: ArrayLike | None, d: int, *, allow_zero: bool = False) -> Diagonal:
+    """The argument `variances`, checked against the dimension."""
+    if variances is None:
+        return Diagonal(d, np.array(1.0), 1.0, 1.0, float(d), math.sqrt(d))
+    values = at_least("variances", variances, 0, strict=not allow_zero)
+    if values.shape != (d,):
+        raise ValueError(f"variances must have shape ({d},), got {values.shape}")
+    if values.max() == 0:
+        raise ValueError("variances are all zero: there is no noise to model")
+    # Only extreme units need the scaled copy, which keeps the squares in range.
+    unit = 1.0 if 1e-100 < values.max() < 1e100 else float(values.max())
+    norm = unit * float(np.linalg.norm(values if unit == 1 else values / unit))
+    return Diagonal(d, values, float(values.min()), float(values.max()), float(values.sum()), norm)
+
+
+def frobenius_bound(rho: Any, known: Diagonal, name: str = "rho") -> float:
+    """A bound that some covariance with this diagonal meets, and that is not beyond all of them."""
+    result = number(name, rho)
+    most = max(known.trace, known.d)
+    if result < known.norm * (1 - ROUNDING):
+        raise ValueError(
+            f"{name} = {result:.8g} is impossible: the diagonal alone has Frobenius norm "
+            f"{known.norm:.8g} (sqrt(d) for unit variances; here d = {known.d})"
+        )
+    if result > most * (1 + ROUNDING):
+        raise ValueError(
+            f"{name} = {result:.8g} is impossible: the Frobenius norm cannot exceed {most:.8g} "
+            "(d for unit variances). Pass the norm, not its square"
+        )
+    return min(max(result, known.norm), most)

@@ -1,0 +1,21 @@
+"""Noise models. Structured ones give their norms and samples without a d x d array.
+
+Each constructor describes a correlation matrix and takes `variances` for its diagonal.
+Singular models are allowed.
+"""
+
+from sparsenorm.covariance._base import NoiseModel
+from sparsenorm.covariance._grouped import Blocks, Equicorrelated, Factor, Identity
+from sparsenorm.covariance._matrix import Matrix
+from sparsenorm.covariance._stationary import AR1, Toeplitz
+
+__all__ = [
+    "AR1",
+    "Blocks",
+    "Equicorrelated",
+    "Factor",
+    "Identity",
+    "Matrix",
+    "NoiseModel",
+    "Toeplitz",
+]

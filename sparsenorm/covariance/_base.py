@@ -1,0 +1,97 @@
+"""What every noise model offers, given a few facts about its correlation matrix R."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, IntArray, Seed
+
+# Amounts added in turn to the diagonal of a singular matrix until it can be factored.
+NUGGETS = (1e-14, 1e-12, 1e-10)
+
+
+def correlation_value(value: float) -> float:
+    """The argument `correlation`, checked."""
+    result = _checks.number("correlation", value)
+    if abs(result) > 1:
+        raise ValueError(f"correlation must lie between -1 and 1, got {result:g}")
+    return result
+
+
+class NoiseModel(ABC):
+    """A centred Gaussian vector in `d` dimensions, with known `variances`."""
+
+    def __init__(self, d: int, variances: ArrayLike | None) -> None:
+        self.d = _checks.integer("d", d)
+        known = _checks.diagonal(variances, self.d, allow_zero=True)
+        self.variances: FloatArray = np.broadcast_to(known.values.copy(), self.d)
+        self._unit = known.smallest == known.largest == 1
+
+    @abstractmethod
+    def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
+        """n rows from N(0, R)."""
+
+    @abstractmethod
+    def _rows(self, index: IntArray) -> FloatArray:
+        """Some rows of R."""
+
+    @abstractmethod
+    def _multiply(self, x: FloatArray) -> FloatArray:
+        """R x."""
+
+    @abstractmethod
+    def _square_sum(self, weights: FloatArray) -> float:
+        """The sum of w_i w_j R_ij^2."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} noise, d={self.d}, rho={self.frobenius_norm:.6g}>"
+
+    @cached_property
+    def frobenius_norm(self) -> float:
+        """The Frobenius norm of the covariance: the smallest valid `rho`."""
+        unit = float(self.variances.max())
+        return unit * float(np.sqrt(self._square_sum(self.variances / unit)))
+
+    @cached_property
+    def max_eigenvalue(self) -> float:
+        """The largest eigenvalue of the covariance, to six digits or more."""
+        return self._leading[0]
+
+    def _start(self) -> FloatArray:
+        """A first guess at the leading eigenvector."""
+        return np.random.default_rng(0).standard_normal(self.d)
+
+    @cached_property
+    def _leading(self) -> tuple[float, FloatArray]:
+        if self.d <= 200:
+            values, vectors = np.linalg.eigh(self.toarray())
+        else:
+            sd = np.sqrt(self.variances)
+            operator = LinearOperator(
+                (self.d, self.d), matvec=lambda x: sd * self._multiply(sd * x.ravel()), dtype=float
+            )
+            values, vectors = eigsh(operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32)
+        return float(values[-1]), vectors[:, -1]
+
+    def _aligned(self, s: int) -> tuple[IntArray, FloatArray]:
+        """At most s coordinates, and signs for them, along which the noise moves together."""
+        vector = self._leading[1]
+        # Rounding makes ties fall the same way on every BLAS.
+        support = np.argsort(-np.abs(vector).round(7), kind="stable")[:s]
+        return support, np.where(vector[support] * vector[support[0]] < 0, -1.0, 1.0)
+
+    def sample(self, n: int, rng: Seed = None) -> FloatArray:
+        """Draw `n` independent noise vectors, as the rows of an (n, d) array."""
+        draws = self._draw(_checks.integer("n", n), np.random.default_rng(rng))
+        if not self._unit:
+            draws *= np.sqrt(self.variances)
+        return draws
+
+    def toarray(self) -> FloatArray:
+        """The covariance as a dense d x d array."""
+        sd = np.sqrt(self.variances)
+        return np.asarray(sd[:, None] * self._rows(np.arange(self.d)) * sd)

@@ -1,0 +1,150 @@
+"""Noise whose coordinates share common components: blocks and factors."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm.covariance._base import NoiseModel, correlation_value
+
+
+class Blocks(NoiseModel):
+    """Independent runs of consecutive coordinates, equally correlated within a run.
+
+    One `size` tiles all d coordinates, and the last block may be shorter. A list of sizes lays
+    those blocks first and leaves the rest independent. The default gives all-ones blocks.
+    """
+
+    def __init__(
+        self,
+        d: int,
+        size: int | Sequence[int],
+        correlation: float = 1.0,
+        *,
+        variances: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(d, variances)
+        given = _checks.at_least("size", size, 1)
+        if given.ndim > 1 or np.any(given % 1) or given.sum() > self.d:
+            raise ValueError(f"size must be whole numbers that add up to at most d = {self.d}")
+        if given.ndim == 0:
+            sizes = np.diff(np.r_[0 : self.d : int(given), self.d])
+        else:
+            sizes = np.r_[given, np.ones(self.d - int(given.sum()))]
+        self._sizes: IntArray = sizes.astype(np.intp)
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        self.correlation = correlation_value(correlation)
+        if 1 + (self._sizes.max() - 1) * self.correlation < -1e-12:
+            raise ValueError(
+                f"correlation = {self.correlation:g} gives no covariance: {self._sizes.max()} "
+                f"coordinates cannot all be correlated below {-1 / (self._sizes.max() - 1):g}"
+            )
+
+    def _totals(self, x: FloatArray) -> FloatArray:
+        return np.add.reduceat(x, self._starts, axis=-1)
+
+    def _spread(self, x: FloatArray) -> FloatArray:
+        return x if len(self._sizes) == 1 else np.repeat(x, self._sizes, axis=-1)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
+        if self.correlation == 1:
+            return np.repeat(rng.standard_normal((n, len(self._sizes))), self._sizes, axis=1)
+        z = rng.standard_normal((n, self.d))
+        if self.correlation != 0:
+            # The symmetric square root scales a block's mean and the deviations from it apart.
+            across = np.sqrt(1 - self.correlation)
+            along = np.sqrt(np.maximum(0, 1 + (self._sizes - 1) * self.correlation))
+            common = self._totals(z) * ((along - across) / self._sizes)
+            z *= across
+            z += self._spread(common)
+        return z
+
+    def _rows(self, index: IntArray) -> FloatArray:
+        block = np.repeat(np.arange(len(self._sizes)), self._sizes)
+        rows = np.where(block[index, None] == block, self.correlation, 0.0)
+        rows[np.arange(len(index)), index] = 1
+        return rows
+
+    def _multiply(self, x: FloatArray) -> FloatArray:
+        return (1 - self.correlation) * x + self.correlation * self._spread(self._totals(x))
+
+    def _square_sum(self, weights: FloatArray) -> float:
+        shared = self.correlation**2
+        return float(
+            (1 - shared) * np.sum(weights**2) + shared * np.sum(self._totals(weights) ** 2)
+        )
+
+    @cached_property
+    def max_eigenvalue(self) -> float:
+        """The largest eigenvalue of the covariance."""
+        largest = int(self._sizes.max())
+        if self.correlation == 0 or largest == 1:
+            return float(self.variances.max())
+        if self.correlation == 1:
+            return float(self._totals(self.variances).max())
+        if self._unit:
+            return max(1 + (largest - 1) * self.correlation, 1 - self.correlation)
+        return self._leading[0]
+
+    def _aligned(self, s: int) -> tuple[IntArray, FloatArray]:
+        if self.correlation != 0 and self._sizes.max() > 1:
+            s = min(s, int(self._sizes[self._sizes > 1].sum()))
+        weight = np.repeat(self._totals(self.variances), self._sizes)
+        signs = np.resize([1.0, -1.0], s) if self.correlation < 0 else np.ones(s)
+        return np.argsort(-weight, kind="stable")[:s], signs
+
+
+class Equicorrelated(Blocks):
+    """Every pair of coordinates has the same correlation, from -1 / (d - 1) to 1."""
+
+    def __init__(self, d: int, correlation: float, *, variances: ArrayLike | None = None) -> None:
+        super().__init__(d, d, correlation, variances=variances)
+
+
+class Identity(Equicorrelated):
+    """Independent coordinates."""
+
+    def __init__(self, d: int, *, variances: ArrayLike | None = None) -> None:
+        super().__init__(d, 0.0, variances=variances)
+
+
+class Factor(NoiseModel):
+    """Correlation L L' off the diagonal, for `loadings` L of shape (d, k) or (d,).
+
+    Each row of L has length at most 1, and independent noise makes up the rest of the variance.
+    """
+
+    def __init__(self, loadings: ArrayLike, *, variances: ArrayLike | None = None) -> None:
+        matrix = _checks.finite_array("loadings", loadings)
+        if matrix.ndim not in (1, 2):
+            raise ValueError(f"loadings must have shape (d, k) or (d,), got {matrix.shape}")
+        super().__init__(len(matrix), variances)
+        self._loadings = matrix.reshape(self.d, -1).copy()
+        rest = 1 - np.sum(self._loadings**2, axis=1)
+        if rest.min() < -1e-9:
+            raise ValueError(
+                f"loadings: row {rest.argmin()} has squared length {1 - rest.min():.6g}, above 1. "
+                "Give loadings on the correlation scale, and the scale through variances"
+            )
+        self._rest = np.where(rest > 1e-12, rest, 0.0)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
+        draws = rng.standard_normal((n, self._loadings.shape[1])) @ self._loadings.T
+        if self._rest.any():
+            draws += np.sqrt(self._rest) * rng.standard_normal((n, self.d))
+        return draws
+
+    def _rows(self, index: IntArray) -> FloatArray:
+        rows: FloatArray = self._loadings[index] @ self._loadings.T
+        rows[np.arange(len(index)), index] = 1
+        return rows
+
+    def _multiply(self, x: FloatArray) -> FloatArray:
+        return np.asarray(self._loadings @ (x @ self._loadings) + self._rest * x)
+
+    def _square_sum(self, weights: FloatArray) -> float:
+        gram = self._loadings.T @ (weights[:, None] * self._loadings)
+        return float(np.sum(gram**2) + np.sum(weights**2 * (1 - (1 - self._rest) ** 2)))

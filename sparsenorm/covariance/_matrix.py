@@ -1,0 +1,125 @@
+"""Noise with a covariance given entry by entry, dense or sparse."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm.covariance._base import NUGGETS, NoiseModel
+
+_TOLERANCE = 1e-9
+
+
+def _finite_square(matrix: Any) -> Any:
+    """The matrix in float64, as an array or a sparse array."""
+    if sparse.issparse(matrix):
+        matrix = sparse.coo_array(matrix)
+        if matrix.nnz:
+            _checks.real_array("matrix", matrix.data)
+        bad = np.column_stack(matrix.coords)[~np.isfinite(matrix.data)]
+        matrix = matrix.tocsr()
+    else:
+        matrix = _checks.real_array("matrix", matrix)
+        bad = np.argwhere(~np.isfinite(matrix))
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"matrix must be square, got shape {matrix.shape}")
+    if len(bad):
+        raise ValueError(
+            f"matrix has {len(bad)} NaN or infinite values, the first at index "
+            f"{tuple(bad[0].tolist())} and the most in row {np.bincount(bad[:, 0]).argmax()}"
+        )
+    return matrix.astype(np.float64, copy=False)
+
+
+def _largest(matrix: Any) -> tuple[float, tuple[int, int]]:
+    """The largest absolute entry, and where it is."""
+    size = abs(matrix)
+    row, column = divmod(int(size.argmax()), matrix.shape[0])
+    return float(size[row, column]), (row, column)
+
+
+def _sparse_root(correlation: Any) -> Any:
+    """A sparse Cholesky factor, read off an LU factorization without pivoting."""
+    for nugget in NUGGETS:
+        padded = sparse.csc_array(correlation + nugget * sparse.eye_array(correlation.shape[0]))
+        try:
+            lu = splu(padded, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:
+            continue
+        pivots = lu.U.diagonal()
+        if pivots.min() > 0 and np.array_equal(lu.perm_r, lu.perm_c):
+            return sparse.csr_array(lu.L @ sparse.diags_array(np.sqrt(pivots)))[lu.perm_r]
+    raise ValueError("matrix is no covariance: it is not positive semidefinite")
+
+
+class Matrix(NoiseModel):
+    """Any covariance `matrix`, dense or scipy.sparse. `variances` replaces its diagonal scale.
+
+    Samples use a Cholesky factor, or the symmetric square root of a singular dense matrix, so that
+    a seed gives the same draws on every BLAS. A sparse matrix stays sparse.
+    """
+
+    def __init__(self, matrix: Any, *, variances: ArrayLike | None = None) -> None:
+        matrix = _finite_square(matrix)
+        own = matrix.diagonal()
+        if own.min() < 0 or own.max() == 0:
+            raise ValueError(
+                f"matrix is no covariance: diagonal entry {own.argmin()} is {own.min():g}"
+            )
+        super().__init__(len(own), own if variances is None else variances)
+        silent = own == 0
+        if silent.any() and abs(matrix[silent]).max() > 0:
+            raise ValueError("matrix is no covariance: a row with variance 0 has other entries")
+        scale = 1 / np.sqrt(np.where(silent, 1, own))
+        correlation = scale[:, None] * matrix * scale
+        if silent.any():
+            correlation = correlation + sparse.diags_array(silent.astype(float))
+        if sparse.issparse(correlation):
+            correlation = sparse.csr_array(correlation)
+        size, where = _largest(correlation)
+        if size > 1 + _TOLERANCE:
+            raise ValueError(
+                f"matrix is no covariance: the entry {matrix[where]:g} at index {where} "
+                f"would be a correlation of size {size:g}, above 1"
+            )
+        gap, where = _largest(correlation - correlation.T)
+        if gap > _TOLERANCE:
+            raise ValueError(
+                f"matrix is not symmetric: the entry at index {where} is {matrix[where]:g}, "
+                f"and its mirror image is {matrix[where[::-1]]:g}"
+            )
+        self._correlation = correlation
+        self._root = _sparse_root(correlation) if sparse.issparse(matrix) else self._dense_root()
+
+    def _dense_root(self) -> FloatArray:
+        try:
+            root = np.linalg.cholesky(self._correlation)
+            if root.diagonal().min() > 1e-5:
+                return np.asarray(root)
+        except linalg.LinAlgError:
+            pass
+        values, vectors = np.linalg.eigh(self._correlation)
+        if values[0] < -_TOLERANCE * values[-1]:
+            raise ValueError(
+                "matrix is no covariance: it is not positive semidefinite "
+                f"(its correlation matrix has the eigenvalue {values[0]:.3g})"
+            )
+        values[values < 1e-13 * values[-1]] = 0
+        return np.asarray((vectors * np.sqrt(values)) @ vectors.T)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
+        return np.ascontiguousarray(rng.standard_normal((n, self.d)) @ self._root.T)
+
+    def _rows(self, index: IntArray) -> FloatArray:
+        rows = self._correlation[index]
+        return np.asarray(rows.toarray() if sparse.issparse(rows) else rows)
+
+    def _multiply(self, x: FloatArray) -> FloatArray:
+        return np.asarray(self._correlation @ x)
+
+    def _square_sum(self, weights: FloatArray) -> float:
+        return float(weights @ (self._correlation**2 @ weights))

@@ -1,0 +1,173 @@
+"""The block-diagonal instances behind Theorems 2 and 8, and the numbers that they yield.
+
+The covariances and the reduction are the paper's. For the reduced model the paper cites earlier
+work, so the explicit prior used here, and the risks computed from it, are our additions.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, IntArray, Seed
+from sparsenorm.covariance import Blocks, Identity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from sparsenorm.simulation import Study
+
+__all__ = ["Instance", "known_sigma", "unknown_sigma"]
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`blocks` all-ones blocks of length `block_size`, of which `active` carry the signal.
+
+    These are the paper's p, r and k. With `hidden_sigma`, the coordinates left over form one more
+    block, and the null is given the extra variance that the signal would add. Otherwise they are
+    independent, and sigma is the same under both hypotheses.
+
+    The prior cuts the blocks into `active` runs of nearly equal length, and in each run gives one
+    block, chosen uniformly, the value +height or -height.
+    """
+
+    d: int
+    block_size: int
+    blocks: int
+    active: int
+    hidden_sigma: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("d", "block_size", "blocks", "active"):
+            object.__setattr__(self, name, _checks.integer(name, getattr(self, name)))
+        if self.block_size * self.blocks > self.d or self.active > self.blocks:
+            raise ValueError("an instance needs block_size * blocks <= d and active <= blocks")
+
+    @cached_property
+    def covariance(self) -> Blocks:
+        """The block-diagonal noise model."""
+        rest = self.d - self.block_size * self.blocks
+        last = [rest] if self.hidden_sigma and rest else []
+        return Blocks(self.d, [self.block_size] * self.blocks + last)
+
+    @property
+    def _reduced_d(self) -> int:
+        return self.blocks + (self.hidden_sigma and self.block_size * self.blocks < self.d)
+
+    @property
+    def _runs(self) -> IntArray:
+        return np.arange(self.active + 1) * self.blocks // self.active
+
+    def norm(self, height: float) -> float:
+        """The norm of every theta that the prior draws at this height."""
+        return height * math.sqrt(self.block_size * self.active)
+
+    def null_sigma(self, height: float) -> float:
+        """The noise level under theta = 0, when that under the prior is 1."""
+        return math.sqrt(1 + self.hidden_sigma * height**2 * self.active / self._reduced_d)
+
+    def sample_theta(self, n: int, height: float, rng: Seed = None) -> FloatArray:
+        """Draw `n` signals from the prior, as the rows of an (n, d) array."""
+        n, rng = _checks.integer("n", n), np.random.default_rng(rng)
+        chosen = rng.integers(self._runs[:-1], self._runs[1:], (n, self.active))
+        values = _checks.number("height", height) * rng.choice([-1.0, 1.0], chosen.shape)
+        reduced = np.zeros((n, self.blocks))
+        np.put_along_axis(reduced, chosen, values, axis=1)
+        theta = np.repeat(reduced, self.block_size, axis=1)
+        return np.pad(theta, ((0, 0), (0, self.d - theta.shape[1])))
+
+    def reduce(self, y: ArrayLike) -> FloatArray:
+        """Keep one coordinate of each block. These are independent, and nothing is lost."""
+        y = _checks.finite_array("y", y)
+        if y.shape[-1:] != (self.d,):
+            raise ValueError(f"y must have {self.d} coordinates on its last axis, got {y.shape}")
+        return y[..., np.arange(self._reduced_d) * self.block_size]
+
+    def log_likelihood_ratio(self, reduced: ArrayLike, height: float) -> FloatArray:
+        """The log of the prior's density over the null's, at the output of `reduce`.
+
+        It is infinite once height times an observation passes 710, where cosh overflows.
+        """
+        x, height = _checks.finite_array("reduced", reduced), _checks.positive("height", height)
+        if x.shape[-1:] != (self._reduced_d,):
+            raise ValueError(f"reduced must have {self._reduced_d} coordinates, got {x.shape}")
+        cosh = height * x[..., : self.blocks]
+        with np.errstate(over="ignore"):
+            sums = np.add.reduceat(np.cosh(cosh, out=cosh), self._runs[:-1], axis=-1)
+        signal = np.log(sums / np.diff(self._runs)).sum(axis=-1) - self.active * height**2 / 2
+        null = self.null_sigma(height)
+        energy = np.einsum("...i,...i", x, x)
+        scale = self._reduced_d * math.log(null) - (1 - null**-2) * energy / 2
+        return np.asarray(signal + scale)[()]
+
+    def _loss(self, z: FloatArray, height: float, testing: bool) -> FloatArray:
+        """A bounded variable whose mean over standard normal z is the risk."""
+        null = self.null_sigma(height)
+        log_ratio = self.log_likelihood_ratio(null * z, height)
+        if testing:
+            return np.exp(np.minimum(log_ratio, 0))
+        posterior: FloatArray = special.expit(log_ratio + 2 * math.log(null))
+        return (self.norm(height) / null) ** 2 / 2 * posterior
+
+    def _risk(self, study: "Study", heights: ArrayLike, testing: bool) -> "pd.DataFrame":
+        from sparsenorm.simulation import Cell, value  # Keeps pandas out of `import sparsenorm`.
+
+        grid = np.unique(_checks.at_least("heights", heights, 0, strict=True))
+        methods = {str(h): partial(self._loss, height=h, testing=testing) for h in grid}
+        noise = Identity(self._reduced_d)
+        cell = Cell(noise, 1, methods, loss=value, heights=[0], placements=["scattered"])
+        table = study.table([cell]).assign(height=grid, norm=self.norm(1) * grid)
+        return table[["height", "norm", "risk", "se"]]
+
+    def bayes_risk(self, study: "Study", heights: ArrayLike | None = None) -> "pd.DataFrame":
+        """A lower bound on every estimator's worst squared error over sigma^2, for each height.
+
+        It is the risk of the best estimator when theta is 0 or drawn from the prior, with equal
+        chances. The default heights surround the one at which the signal becomes visible.
+        """
+        if heights is None:
+            crowding = self.active**2 / self.blocks
+            if crowding > 1:
+                visible = crowding ** (-1 / 8 if self.hidden_sigma else -1 / 4)
+            else:
+                visible = math.sqrt(math.log1p(1 / crowding))
+            heights = visible * np.linspace(0.9, 2.1, 9)
+        return self._risk(study, heights, testing=False)
+
+    def testing_risk(self, study: "Study", heights: ArrayLike) -> "pd.DataFrame":
+        """The likelihood-ratio test's two error rates, added, for each height. No test has less."""
+        return self._risk(study, heights, testing=True)
+
+
+def _checked(s: int, d: int, rho: float) -> tuple[int, int, float]:
+    d = _checks.integer("d", d)
+    return _checks.sparsity(s, d), d, _checks.frobenius_bound(rho, _checks.diagonal(None, d))
+
+
+def known_sigma(*, s: int, d: int, rho: float) -> Instance:
+    """The instance in the proof of Theorem 2.
+
+    The noise is independent for rho <= 2 sqrt(d), as in the paper, and also for s = 1, where the
+    printed blocks would be empty.
+    """
+    s, d, rho = _checked(s, d, rho)
+    if s == 1 or rho <= 2 * math.sqrt(d):
+        return Instance(d, 1, d, s)
+    if s <= rho:
+        return Instance(d, s // 2, min(int(rho**2 / s**2), d // s), 1)
+    return Instance(d, int(rho / 2), 1, 1)
+
+
+def unknown_sigma(*, s: int, d: int, rho: float) -> Instance:
+    """The instance in the proof of Theorem 8, which for s <= rho is that of Theorem 2."""
+    s, d, rho = _checked(s, d, rho)
+    if s <= rho:
+        return known_sigma(s=s, d=d, rho=rho)
+    size = 1 if rho < 2 * math.sqrt(d) else max(2, int(rho**2 / (2 * d)))
+    return Instance(d, size, d // size, s // size, hidden_sigma=True)

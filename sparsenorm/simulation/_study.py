@@ -1,0 +1,200 @@
+"""The Monte Carlo routine, and the two searches over the signal that are built on it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+from tqdm import tqdm
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray
+from sparsenorm.simulation._cell import Cell, Trial, losses
+from sparsenorm.simulation._engines import ordered_map
+
+# Both sizes are part of what a seed means: changing either changes every result.
+_CHUNK = 2**19  # Random numbers held at once.
+_CHUNKS_PER_JOB = 8
+
+_blas = cache(ThreadpoolController)
+
+
+def _run_job(cell: Cell, trials: list[Trial], sizes: list[int], seed: int, *key: int) -> FloatArray:
+    seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(len(sizes))
+    with _blas().limit(limits=1):  # The thread count could otherwise change the last digits.
+        return np.hstack([losses(cell, trials, *chunk) for chunk in zip(sizes, seeds, strict=True)])
+
+
+def _summarize(loss: FloatArray, quantile: float | None) -> tuple[FloatArray, FloatArray]:
+    """Each row's mean or quantile, and its standard error."""
+    n = loss.shape[1]
+    if quantile is None:
+        with np.errstate(invalid="ignore"):
+            mean, se = loss.mean(axis=1), loss.std(axis=1, ddof=1) / np.sqrt(n)
+        return mean, np.where(np.isfinite(mean), se, np.inf)
+    # The order statistics two binomial standard deviations to either side span four errors.
+    reach = 2 * np.sqrt(quantile * (1 - quantile) / n)
+    levels = np.clip([quantile - reach, quantile, quantile + reach], 0, 1)
+    low, middle, high = np.quantile(loss, levels, axis=1, method="inverted_cdf")
+    return middle, np.where(np.isfinite(high), high - np.minimum(low, 1e308), np.inf) / 4
+
+
+def _between(low: float, high: float, count: int) -> list[float]:
+    """Heights strictly between two others, evenly spaced on a log scale where there is one."""
+    space = np.geomspace if low > 0 else np.linspace
+    return [float(height) for height in space(low, high, count + 2)[1:-1]] if high > low else []
+
+
+@dataclass(frozen=True)
+class Study:
+    """How simulations are run: the number of replications, the seed and the machinery.
+
+    `workers` counts local processes. `scheduler` is the address of a Dask scheduler, or a Dask
+    client, and takes precedence. Results depend on neither. All methods, heights and placements
+    of a cell share its draws, and different cells have independent ones.
+    """
+
+    replications: int
+    seed: int
+    _: KW_ONLY
+    workers: int = 1
+    scheduler: Any = None
+
+    def __post_init__(self) -> None:
+        for name, least in (("replications", 2), ("seed", 0), ("workers", 1)):
+            object.__setattr__(self, name, _checks.integer(name, getattr(self, name), least))
+
+    def table(self, cells: Iterable[Cell], *, quantile: float | None = None) -> pd.DataFrame:
+        """One row for each cell, method, placement and height.
+
+        `risk` is the mean loss, or the given quantile of the loss, and `se` its standard error.
+        """
+        cells = list(cells)
+        return self._labelled(cells, self._on_grid(cells, quantile))
+
+    def worst_case(self, cells: Iterable[Cell], *, quantile: float | None = None) -> pd.DataFrame:
+        """One row for each cell and method: the signal at which the risk is largest.
+
+        The cell's heights are tried first, then four more around the worst of them, on the same
+        draws. The largest of several estimates is biased upward, by about a standard error at most.
+        """
+
+        def around_peak(rows: pd.DataFrame) -> Iterable[tuple[str, float]]:
+            peak = rows.iloc[int(rows.risk.argmax())]
+            heights = np.unique(rows.height)
+            at = int(np.searchsorted(heights, peak.height))
+            left, right = heights[max(at - 1, 0)], heights[min(at + 1, len(heights) - 1)]
+            finer = _between(left, peak.height, 2) + _between(peak.height, right, 2)
+            return product([peak.placement], finer)
+
+        cells = list(cells)
+        rows = self._refined(cells, around_peak, quantile)
+        worst = rows.loc[rows.groupby(["cell", "method"], sort=False).risk.idxmax()]
+        return self._labelled(cells, worst)
+
+    def detectable(self, cells: Iterable[Cell], *, power: float = 0.8) -> pd.DataFrame:
+        """One row for each cell and test: the `norm` that gives this power in the worse placement.
+
+        The cells' loss must be 1 for a rejection and 0 otherwise. `se` is the norm's standard
+        error, by the delta method. Both are infinite where no height tried gives that power.
+        """
+        power = _checks.probability("power", power)
+
+        def crossing(curve: pd.DataFrame) -> pd.DataFrame:
+            """The last signal that is too weak, and the next one."""
+            curve = curve.sort_values("height")
+            start = np.flatnonzero(curve.risk < power).max(initial=0)
+            return curve.iloc[start : start + 2]
+
+        def inside_crossing(rows: pd.DataFrame) -> Iterable[tuple[str, float]]:
+            for placement, curve in rows.groupby("placement", sort=False):
+                ends = crossing(curve).height
+                yield from product([str(placement)], _between(ends.iloc[0], ends.iloc[-1], 3))
+
+        cells = list(cells)
+        found = []
+        keys = ["cell", "method", "placement"]
+        for key, curve in self._refined(cells, inside_crossing, None).groupby(keys, sort=False):
+            norms, powers = crossing(curve)[["norm", "risk"]].to_numpy().T
+            if powers[0] >= power:
+                norm, se = norms[0], 0.0
+            elif powers[-1] < power:
+                norm, se = np.inf, np.inf
+            else:
+                run = (norms[1] - norms[0]) / (powers[1] - powers[0])
+                norm = norms[0] + run * (power - powers[0])
+                se = run * np.sqrt(power * (1 - power) / self.replications)
+            found.append((*key, norm, se))
+        rows = pd.DataFrame(found, columns=[*keys, "norm", "se"])
+        return self._labelled(cells, rows.loc[rows.groupby(keys[:2], sort=False).norm.idxmax()])
+
+    def _on_grid(self, cells: list[Cell], quantile: float | None) -> pd.DataFrame:
+        if not cells:
+            raise ValueError("cells is empty")
+        if quantile is not None:
+            _checks.probability("quantile", quantile)
+        trials = [list(product(cell.methods, cell.placements, cell.heights)) for cell in cells]
+        return self._run(cells, trials, quantile)
+
+    def _refined(
+        self,
+        cells: list[Cell],
+        propose: Callable[[pd.DataFrame], Iterable[tuple[str, float]]],
+        quantile: float | None,
+    ) -> pd.DataFrame:
+        """The grid's rows, and those for the signals that `propose` draws from each method's."""
+        coarse = self._on_grid(cells, quantile)
+        trials: list[list[Trial]] = [[] for _ in cells]
+        for _, rows in coarse.groupby(["cell", "method"], sort=False):
+            trials[rows.cell.iloc[0]] += [(rows.method.iloc[0], *new) for new in propose(rows)]
+        if not any(trials):
+            return coarse
+        return pd.concat([coarse, self._run(cells, trials, quantile)], ignore_index=True)
+
+    def _job_sizes(self, d: int) -> list[list[int]]:
+        """The number of replications in each chunk of each job."""
+        step = max(1, _CHUNK // d)
+        sizes = [min(step, self.replications - done) for done in range(0, self.replications, step)]
+        return [sizes[i : i + _CHUNKS_PER_JOB] for i in range(0, len(sizes), _CHUNKS_PER_JOB)]
+
+    def _run(
+        self, cells: list[Cell], trials: Sequence[list[Trial]], quantile: float | None
+    ) -> pd.DataFrame:
+        plan = {i: self._job_sizes(cell.noise.d) for i, cell in enumerate(cells) if trials[i]}
+        for cell in cells:
+            _ = cell._patterns  # Worked out once, here, so that every worker has the same signal.
+        jobs = [
+            (cells[i], trials[i], sizes, self.seed, i, j)
+            for i in plan
+            for j, sizes in enumerate(plan[i])
+        ]
+        results = ordered_map(_run_job, jobs, self.workers, self.scheduler)
+        rows = []
+        parts: list[FloatArray] = []
+        # disable=None shows the bar on a terminal only.
+        bar = tqdm(results, "simulating", len(jobs), leave=False, disable=None, delay=2)
+        for part, (cell, _, _, _, i, j) in zip(bar, jobs, strict=True):
+            parts.append(part)
+            if j + 1 == len(plan[i]):
+                risks, errors = _summarize(np.hstack(parts), quantile)
+                parts.clear()
+                for trial, risk, se in zip(trials[i], risks, errors, strict=True):
+                    rows.append((i, *trial, cell._truth(*trial[1:]).norm, risk, se))
+        columns = ["cell", "method", "placement", "height", "norm", "risk", "se"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @staticmethod
+    def _labelled(cells: list[Cell], rows: pd.DataFrame) -> pd.DataFrame:
+        settings = pd.DataFrame(
+            {"d": cell.noise.d, "s": cell.s, "rho": cell.noise.frobenius_norm, **cell.labels}
+            for cell in cells
+        )
+        clash = settings.columns.intersection(rows.columns)
+        if len(clash):
+            raise ValueError(f"labels may not be called {', '.join(clash)}")
+        described = settings.iloc[rows.cell.to_numpy()].reset_index(drop=True)
+        return pd.concat([described, rows.reset_index(drop=True)], axis=1)

@@ -1,0 +1,139 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import linalg, sparse
+
+from sparsenorm import covariance as cv
+
+
+def blocks(sizes, c):
+    return linalg.block_diag(*[np.full((m, m), c) + (1 - c) * np.eye(m) for m in sizes])
+
+
+def cases(d):
+    """Pairs of a constructor and the same correlation matrix written out."""
+    lag = np.arange(d)
+    loadings = np.random.default_rng(0).uniform(-0.55, 0.55, (d, 3))
+    unit = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
+    factor = loadings @ loadings.T
+    np.fill_diagonal(factor, 1)
+    banded = linalg.toeplitz(np.pad([1, -0.5, 0.2], (0, d - 3)))
+    tiled = [5] * (d // 5) + [d % 5]
+    smooth = np.exp(-((2 * lag / d) ** 2))
+    found = {
+        "identity": (cv.Identity, (d,), np.eye(d)),
+        "blocks": (cv.Blocks, (d, 5), blocks(tiled, 1)),
+        "listed blocks": (cv.Blocks, (d, [2, 4], -0.3), blocks([2, 4] + [1] * (d - 6), -0.3)),
+        "banded": (cv.Toeplitz, (d, [1, -0.5, 0.2]), banded),
+        "factor": (cv.Factor, (loadings,), factor),
+        "singular factor": (cv.Factor, (unit,), unit @ unit.T),
+        "dense": (cv.Matrix, (factor,), factor),
+        "singular dense": (cv.Matrix, (unit @ unit.T,), unit @ unit.T),
+        "sparse": (cv.Matrix, (sparse.csr_matrix(banded),), banded),
+        "singular sparse": (cv.Matrix, (sparse.coo_array(blocks(tiled, 1)),), blocks(tiled, 1)),
+    }
+    for c in (0.4, 1, -1 / (d - 1)):
+        found[f"equicorrelated {np.sign(c) + (c == 1)}"] = (
+            cv.Equicorrelated,
+            (d, c),
+            blocks([d], c),
+        )
+    for a in (0.0, 0.9, -0.7, -1.0):
+        found[f"AR1 {a}"] = (cv.AR1, (d, a), linalg.toeplitz(a**lag))
+    for name, lags in {"decay": 0.8**lag, "wave": np.cos(0.7 * lag), "smooth": smooth}.items():
+        found[f"Toeplitz {name}"] = (cv.Toeplitz, (d, lags), linalg.toeplitz(lags))
+    return found
+
+
+def build(name, d, equal):
+    model, arguments, correlation = cases(d)[name]
+    v = np.ones(d) if equal else np.random.default_rng(1).uniform(0.2, 2, d)
+    return model(*arguments, variances=None if equal else v), correlation * np.sqrt(np.outer(v, v))
+
+
+every_model = pytest.mark.parametrize("name", list(cases(12)))
+both_diagonals = pytest.mark.parametrize("equal", [True, False])
+
+
+@every_model
+@both_diagonals
+@pytest.mark.parametrize("d", [12, 303])
+def test_norms_match_the_dense_matrix(name, equal, d):
+    model, dense = build(name, d, equal)
+    np.testing.assert_allclose(model.toarray(), dense, atol=1e-12)
+    np.testing.assert_allclose(model.variances, np.diag(dense))
+    assert model.frobenius_norm == pytest.approx(np.linalg.norm(dense), rel=1e-10)
+    assert model.max_eigenvalue == pytest.approx(np.linalg.eigvalsh(dense)[-1], rel=1e-6)
+
+
+@every_model
+@both_diagonals
+def test_samples_have_the_covariance_and_stay_in_its_range(name, equal):
+    model, dense = build(name, 12, equal)
+    n = 40_000
+    x = model.sample(n, 5)
+    se = np.sqrt((np.outer(np.diag(dense), np.diag(dense)) + dense**2) / n)
+    assert np.all(np.abs(x.T @ x / n - dense) < 5 * se)
+    assert np.abs(x @ linalg.null_space(dense, rcond=1e-14)).max(initial=0) < 1e-5
+    np.testing.assert_array_equal(model.sample(3, 7), model.sample(3, np.random.default_rng(7)))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda d: cv.Identity(d),
+        lambda d: cv.Equicorrelated(d, 0.3),
+        lambda d: cv.AR1(d, -0.8),
+        lambda d: cv.Toeplitz(d, [1, 0.5, 0.1]),
+        lambda d: cv.Blocks(d, 7, 0.5, variances=np.linspace(0.5, 1, d) ** 4),
+        lambda d: cv.Factor(np.full((d, 2), 0.3)),
+    ],
+)
+def test_structured_models_never_form_the_matrix(model):
+    d = 20_000
+    tracemalloc.start()
+    noise = model(d)
+    assert noise.max_eigenvalue <= noise.frobenius_norm
+    assert noise.sample(2, 0).shape == (2, d)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * d * d / 30
+
+
+def test_one_coordinate_and_a_noiseless_one():
+    for model in (cv.AR1(1, 0.5), cv.Toeplitz(1, [1]), cv.Blocks(1, 1), cv.Matrix([[1]])):
+        assert model.frobenius_norm == model.max_eigenvalue == 1
+        assert model.sample(2, 0).shape == (2, 1)
+    for matrix in (np.diag([4.0, 0]), sparse.diags_array([4.0, 0])):
+        assert cv.Matrix(matrix).frobenius_norm == 4
+        assert not cv.Matrix(matrix).sample(5, 0)[:, 1].any()
+
+
+INDEFINITE = np.array([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: cv.Identity(0), "d must be a whole number"),
+        (lambda: cv.AR1(5, 1.1), "correlation must lie between"),
+        (lambda: cv.Equicorrelated(5, -0.3), "gives no covariance"),
+        (lambda: cv.Blocks(5, [3, 3]), "size must be whole numbers"),
+        (lambda: cv.Toeplitz(9, [1, 0.9]), "not positive semidefinite"),
+        (lambda: cv.Toeplitz(9, [0.5]), "starts with 1"),
+        (lambda: cv.Factor([[0.5], [1.2]]), "row 1"),
+        (lambda: cv.Matrix(np.ones((2, 3))), "must be square"),
+        (lambda: cv.Matrix([[1, 0.5], [0.1, 1]]), "not symmetric"),
+        (lambda: cv.Matrix([[1, 1.5], [1.5, 1]]), r"1.5 at index \(0, 1\)"),
+        (lambda: cv.Matrix([[1, 0], [0, -1]]), "diagonal entry 1"),
+        (lambda: cv.Matrix([[1, 0], [np.nan, np.nan]]), "2 NaN or infinite values.*row 1"),
+        (lambda: cv.Matrix(sparse.csr_array([[1, 0], [0, np.inf]])), r"index \(1, 1\)"),
+        (lambda: cv.Matrix(INDEFINITE), "not positive semidefinite"),
+        (lambda: cv.Matrix(sparse.csr_array(INDEFINITE)), "not positive semidefinite"),
+        (lambda: cv.Identity(3).sample(0), "n must be"),
+    ],
+)
+def test_bad_models_are_refused(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
