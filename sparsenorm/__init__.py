@@ -1,10 +1,30 @@
 """The norm of a sparse vector under correlated Gaussian noise.
 
-An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778).
+An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778). `estimators`, `rates`
+and `lower_bounds` follow the paper. The functions at this level are our additions, for use on data.
 """
 
 from sparsenorm import covariance, estimators, lower_bounds, rates
+from sparsenorm.inference import (
+    analyze,
+    estimate_norm,
+    estimate_rho,
+    estimate_sigma,
+    norm_interval,
+    signal_test,
+)
 
 __version__ = "0.1.0"
 
-__all__ = ["covariance", "estimators", "lower_bounds", "rates"]
+__all__ = [
+    "analyze",
+    "covariance",
+    "estimate_norm",
+    "estimate_rho",
+    "estimate_sigma",
+    "estimators",
+    "lower_bounds",
+    "norm_interval",
+    "rates",
+    "signal_test",
+]

@@ -49,7 +49,9 @@ def accumulate(
     total = np.concatenate(results)
     if not np.isfinite(total).all():
         require_finite("y", y)
-        raise ValueError("y is too large: its squares overflow. Express it in larger units")
+        raise ValueError(
+            "y is too large: its squares overflow (in units of sigma, if that is given)"
+        )
     return total.reshape(y.shape[:-1] + total.shape[1:])
 
 

@@ -102,6 +102,28 @@ def largest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return frame.loc[frame.groupby(list(keys), sort=False).risk.idxmax()]
 
 
+def quotient(frame: pd.DataFrame, method: str, *rivals: str) -> pd.DataFrame:
+    """One method's risk over the smallest of its rivals', in each cell.
+
+    The standard error treats the two as independent. They share their draws, so it is usually
+    too large.
+    """
+    ours = frame[frame.method == method].set_index("cell")
+    others = frame[frame.method.isin(rivals)].reset_index(drop=True)
+    best = others.loc[others.groupby("cell").risk.idxmin()].set_index("cell")
+    ratio = ours.risk / best.risk
+    se = ratio * np.hypot(ours.se / ours.risk, best.se / best.risk)
+    return ours.assign(risk=ratio, se=se).reset_index()
+
+
+def geometric_mean(frame: pd.DataFrame) -> "pd.Series[Any]":
+    """The geometric mean of the risks of independent cells, as a row with `risk` and `se`."""
+    mean = np.exp(np.log(frame.risk.to_numpy()).mean())
+    return pd.Series(
+        {"risk": mean, "se": mean * np.linalg.norm(frame.se / frame.risk) / len(frame)}
+    )
+
+
 def at_most(frame: pd.DataFrame, bound: Any) -> bool:
     """Whether there are rows, and no risk is over the bound by more than four standard errors."""
     return len(frame) > 0 and bool(np.all(frame.risk - 4 * frame.se <= bound))

@@ -94,7 +94,7 @@ def _execute(source: Path, values: dict[str, Any], failed: Path) -> Any:
                 values,
                 kernel_name="python3",
                 progress_bar=bar,
-                extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
             )
         except (papermill.PapermillExecutionError, RuntimeError) as error:
             if output.exists():

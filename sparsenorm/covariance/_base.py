@@ -25,6 +25,9 @@ def correlation_value(value: float) -> float:
 class NoiseModel(ABC):
     """A centred Gaussian vector in `d` dimensions, with known `variances`."""
 
+    #: What was changed to make the input a covariance, in sentences.
+    repairs: tuple[str, ...] = ()
+
     def __init__(self, d: int, variances: ArrayLike | None) -> None:
         self.d = _checks.integer("d", d)
         known = _checks.diagonal(variances, self.d, allow_zero=True)

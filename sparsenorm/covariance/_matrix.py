@@ -1,5 +1,6 @@
 """Noise with a covariance given entry by entry, dense or sparse."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,16 @@ from sparsenorm import _checks
 from sparsenorm._checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NUGGETS, NoiseModel
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-9  # Of floating point.
+_ROUNDING = 2e-3  # Of a correlation saved with three decimals.
 
 
-def _finite_square(matrix: Any) -> Any:
+def _place(where: Sequence[int], names: list[Any] | None) -> str:
+    row, column = where
+    return f"row {names[row]}, column {names[column]}" if names else f"index ({row}, {column})"
+
+
+def _finite_square(matrix: Any, names: list[Any] | None) -> Any:
     """The matrix in float64, as an array or a sparse array."""
     if sparse.issparse(matrix):
         matrix = sparse.coo_array(matrix)
@@ -28,9 +35,10 @@ def _finite_square(matrix: Any) -> Any:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"matrix must be square, got shape {matrix.shape}")
     if len(bad):
+        worst = np.bincount(bad[:, 0]).argmax()
         raise ValueError(
-            f"matrix has {len(bad)} NaN or infinite values, the first at index "
-            f"{tuple(bad[0].tolist())} and the most in row {np.bincount(bad[:, 0]).argmax()}"
+            f"matrix has {len(bad)} NaN or infinite values, the first at {_place(bad[0], names)}. "
+            f"The most are in row {names[worst] if names else worst}"
         )
     return matrix.astype(np.float64, copy=False)
 
@@ -59,12 +67,16 @@ def _sparse_root(correlation: Any) -> Any:
 class Matrix(NoiseModel):
     """Any covariance `matrix`, dense or scipy.sparse. `variances` replaces its diagonal scale.
 
+    A dense matrix that misses being a covariance by no more than rounding to three decimals
+    explains is repaired, and `repairs` says how. A sparse matrix stays sparse, and must be valid.
+
     Samples use a Cholesky factor, or the symmetric square root of a singular dense matrix, so that
-    a seed gives the same draws on every BLAS. A sparse matrix stays sparse.
+    a seed gives the same draws on every BLAS.
     """
 
     def __init__(self, matrix: Any, *, variances: ArrayLike | None = None) -> None:
-        matrix = _finite_square(matrix)
+        names = list(matrix.index) if hasattr(matrix, "columns") else None
+        matrix = _finite_square(matrix, names)
         own = matrix.diagonal()
         if own.min() < 0 or own.max() == 0:
             raise ValueError(
@@ -81,17 +93,20 @@ class Matrix(NoiseModel):
         if sparse.issparse(correlation):
             correlation = sparse.csr_array(correlation)
         size, where = _largest(correlation)
-        if size > 1 + _TOLERANCE:
+        if size > 1 + _ROUNDING:
             raise ValueError(
-                f"matrix is no covariance: the entry {matrix[where]:g} at index {where} "
+                f"matrix is no covariance: the entry {matrix[where]:g} at {_place(where, names)} "
                 f"would be a correlation of size {size:g}, above 1"
             )
         gap, where = _largest(correlation - correlation.T)
-        if gap > _TOLERANCE:
+        if gap > _ROUNDING:
             raise ValueError(
-                f"matrix is not symmetric: the entry at index {where} is {matrix[where]:g}, "
-                f"and its mirror image is {matrix[where[::-1]]:g}"
+                f"matrix is not symmetric: the entry at {_place(where, names)} is "
+                f"{matrix[where]:g}, and its mirror image is {matrix[where[::-1]]:g}"
             )
+        if gap > _TOLERANCE:
+            correlation = (correlation + correlation.T) / 2
+            self.repairs += (f"The matrix was made symmetric: it was off by up to {gap:.2g}.",)
         self._correlation = correlation
         self._root = _sparse_root(correlation) if sparse.issparse(matrix) else self._dense_root()
 
@@ -103,13 +118,25 @@ class Matrix(NoiseModel):
         except linalg.LinAlgError:
             pass
         values, vectors = np.linalg.eigh(self._correlation)
+        kept = np.where(values > 1e-13 * values[-1], values, 0)
+        root = (vectors * np.sqrt(kept)) @ vectors.T
         if values[0] < -_TOLERANCE * values[-1]:
-            raise ValueError(
-                "matrix is no covariance: it is not positive semidefinite "
-                f"(its correlation matrix has the eigenvalue {values[0]:.3g})"
+            root /= np.linalg.norm(root, axis=1, keepdims=True)
+            repaired = root @ root.T
+            change, _ = _largest(repaired - self._correlation)
+            # Rounding errors are independent, so they move an eigenvalue by about sqrt(d) times one.
+            if values[0] < -2 * _ROUNDING * self.d**0.5 or change > 10 * _ROUNDING:
+                raise ValueError(
+                    "matrix is no covariance: it is not positive semidefinite. Its correlation "
+                    f"matrix has the eigenvalue {values[0]:.3g}, more than rounding explains"
+                )
+            self._correlation = repaired
+            self.repairs += (
+                f"The matrix was slightly indefinite (smallest eigenvalue {values[0]:.2g}), as "
+                "rounding can cause. It was repaired by setting negative eigenvalues to 0 and "
+                f"restoring the diagonal. No correlation moved by more than {change:.2g}.",
             )
-        values[values < 1e-13 * values[-1]] = 0
-        return np.asarray((vectors * np.sqrt(values)) @ vectors.T)
+        return np.asarray(root)
 
     def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
         return np.ascontiguousarray(rng.standard_normal((n, self.d)) @ self._root.T)

@@ -1,0 +1,28 @@
+"""Beyond the paper: tuned estimates, and intervals and p-values with finite-sample guarantees.
+
+The supplement proves the guarantees. The tuning is empirical: notebook A measures it.
+"""
+
+from sparsenorm.inference._analysis import Analysis, analyze
+from sparsenorm.inference._calibration import NullSample
+from sparsenorm.inference._interval import Interval, norm_interval
+from sparsenorm.inference._norm import estimate_norm
+from sparsenorm.inference._rho import RhoEstimate, estimate_rho
+from sparsenorm.inference._samples import two_group_scores
+from sparsenorm.inference._sigma import estimate_sigma
+from sparsenorm.inference._test import SignalTest, signal_test
+
+__all__ = [
+    "Analysis",
+    "Interval",
+    "NullSample",
+    "RhoEstimate",
+    "SignalTest",
+    "analyze",
+    "estimate_norm",
+    "estimate_rho",
+    "estimate_sigma",
+    "norm_interval",
+    "signal_test",
+    "two_group_scores",
+]

@@ -1,0 +1,196 @@
+"""Estimate, interval and test in one call, with what they assume."""
+
+import html
+import math
+import textwrap
+import warnings
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, Seed
+from sparsenorm.inference._inputs import aligned, dependence, without_missing
+from sparsenorm.inference._interval import norm_interval
+from sparsenorm.inference._norm import estimate_norm
+from sparsenorm.inference._rho import RhoEstimate
+from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._sigma import estimate_sigma
+from sparsenorm.inference._test import signal_test
+
+LOOKS_LIKE_PVALUES = (
+    "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
+    "like z-scores. A two-sided p-value p corresponds to the score scipy.stats.norm.isf(p / 2)."
+)
+
+
+def format_pvalue(log10_pvalue: float) -> str:
+    """A p-value as text, however small it is."""
+    if log10_pvalue > -4:
+        return f"{10**log10_pvalue:.3g}"
+    if log10_pvalue < -1e9:
+        return f"10^({log10_pvalue:.4g})"
+    exponent = math.floor(log10_pvalue)
+    mantissa, _, carry = f"{10 ** (log10_pvalue - exponent):.1e}".partition("e")
+    return f"{mantissa}e{exponent + int(carry)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """What `analyze` found. `sigma` is the given noise level, or its estimate."""
+
+    d: int
+    norm: float
+    interval: tuple[float, float]
+    alpha: float
+    pvalue: float
+    log10_pvalue: float
+    sigma: float
+    sigma_estimated: bool
+    rho: float
+    s: int | None
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """All fields, as plain numbers, strings and lists."""
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+
+    def _rows(self) -> dict[str, str]:
+        low, high = self.interval
+        upper = "unbounded" if math.isinf(high) else f"{high:.4g}"
+        return {
+            "Scores": f"{self.d}",
+            "Size of the signal (norm)": f"{self.norm:.4g}",
+            f"{100 * (1 - self.alpha):.10g}% interval": f"{low:.4g} to {upper}",
+            "p-value for no signal": format_pvalue(self.log10_pvalue),
+            "Noise level (sigma)": f"{self.sigma:.4g}" + " (estimated)" * self.sigma_estimated,
+            "Dependence (rho)": f"{self.rho:.4g}",
+        }
+
+    def _lists(self) -> dict[str, tuple[str, ...]]:
+        return {
+            k: v for k, v in {"Assumptions": self.assumptions, "Notes": self.notes}.items() if v
+        }
+
+    def __repr__(self) -> str:
+        lines = [f"{label:<27}{text}" for label, text in self._rows().items()]
+        for title, items in self._lists().items():
+            lines += ["", title]
+            lines += [textwrap.fill(f"- {item}", 80, subsequent_indent="  ") for item in items]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><th>{k}</th><td>{v}</td></tr>" for k, v in self._rows().items())
+        lists = "".join(
+            f"<b>{title}</b><ul>{''.join(f'<li>{html.escape(item)}</li>' for item in items)}</ul>"
+            for title, items in self._lists().items()
+        )
+        return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{lists}</div>'
+
+
+def _assumptions(setting: Setting, source: str) -> tuple[str, ...]:
+    spread = "equal variances" if setting.known.smallest == 1 else "the given variances"
+    stated = [f"The noise is Gaussian, with mean 0 and {spread}.", source]
+    if setting.sigma is None:
+        stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
+    else:
+        stated.append("The noise level sigma is as given.")
+        if setting.s is not None:
+            stated.append(
+                f"At most {setting.s} scores carry signal. The estimate and the high end of the "
+                "interval rely on this. The low end and the p-value do not."
+            )
+    return tuple(stated)
+
+
+def _contradiction(y: FloatArray, setting: Setting, sigma: float) -> tuple[str, ...]:
+    """A note if more scores stand clear of the noise than the sparsity allows."""
+    allowed = setting.assumed_s if setting.sigma is None else setting.s or setting.d
+    cutoff = -special.ndtri(0.005 / setting.d) * sigma * setting.unit
+    count = np.count_nonzero(np.abs(setting.standardize(y)) > cutoff)
+    if count <= allowed or sigma == 0:
+        return ()
+    return (
+        f"{count} scores stand clear of the noise, more than the {allowed} assumed to carry "
+        "signal. The interval may be too low: give a larger s.",
+    )
+
+
+def analyze(
+    y: ArrayLike,
+    *,
+    rho: float | RhoEstimate | None = None,
+    cov: Any = None,
+    s: int | None = None,
+    sigma: float | None = None,
+    variances: ArrayLike | None = None,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    drop_missing: bool = False,
+) -> Analysis:
+    """Estimate the norm of the signal in one vector of scores, bound it, and test it against 0.
+
+    Give either `rho` or `cov`. `rho` may be the result of `estimate_rho`, whose upper value is
+    then used. For z-scores, pass `sigma=1`. Variances may be on any scale. A pandas `cov` is aligned
+    with pandas scores by label. `drop_missing` leaves out NaN and infinite scores, from `cov` too.
+    """
+    values = _checks.observations(y).astype(np.float64, copy=False)
+    if values.ndim != 1:
+        raise ValueError(f"y must be one vector of scores, got shape {values.shape}")
+    source = "The covariance is as given."
+    if isinstance(rho, RhoEstimate):
+        if rho.d != len(values) or variances is not None:
+            raise ValueError(f"rho was estimated for {rho.d} scores of equal variance: y differs")
+        source = (
+            f"rho is estimated from samples at {rho.rho:.4g}, and its upper confidence value is "
+            "used. The guarantees are therefore approximate."
+        )
+        rho = rho.upper
+    elif cov is None:
+        source = "The Frobenius norm of the covariance is at most rho."
+    cov, notes = aligned(y, cov)
+    if drop_missing and (dropped := np.count_nonzero(~np.isfinite(values))):
+        notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
+        values, rho, cov, variances = without_missing(values, rho, cov, variances)
+    _checks.require_finite("y", values)
+    if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
+        warnings.warn(LOOKS_LIKE_PVALUES, stacklevel=2)
+        notes += (LOOKS_LIKE_PVALUES,)
+    bound, model, diagonal = dependence(len(values), rho, cov, variances)
+    setting = Setting.of(len(values), bound, s, sigma, diagonal)
+    shared: dict[str, Any] = {"rho": bound, "s": s, "variances": diagonal}
+
+    low, high = norm_interval(values, sigma=sigma, alpha=alpha, **shared)
+    norm = min(max(estimate_norm(values, sigma=sigma, **shared), low), high, key=float)
+    level = float(estimate_sigma(values, **shared) if sigma is None else sigma)
+    test = signal_test(values, rho=rho, cov=model, s=s, sigma=sigma, variances=variances, rng=rng)
+
+    notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
+    notes += _contradiction(values, setting, level)
+    if setting.known.smallest < 1 or setting.unit != 1:
+        notes += ("The variances were rescaled internally. All results are in your units.",)
+    if math.isinf(high):
+        notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
+    elif test.pvalue <= alpha and low == 0:
+        notes += (
+            "The test finds a signal although the interval includes 0. The interval is the more "
+            "cautious of the two, since it must also guard its high end.",
+        )
+    return Analysis(
+        d=len(values),
+        norm=float(norm),
+        interval=(float(low), float(high)),
+        alpha=float(alpha),
+        pvalue=float(test.pvalue),
+        log10_pvalue=float(test.log10_pvalue),
+        sigma=level,
+        sigma_estimated=sigma is None,
+        rho=float(bound),
+        s=setting.s,
+        assumptions=_assumptions(setting, source),
+        notes=notes,
+    )

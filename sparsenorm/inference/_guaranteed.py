@@ -1,0 +1,66 @@
+"""Log p-values that are valid for every covariance in the class (Propositions S4 and S5)."""
+
+import math
+
+import numpy as np
+
+from sparsenorm._blocks import Reduction, sum_of_squares
+from sparsenorm._checks import FloatArray
+from sparsenorm.inference import _tails
+from sparsenorm.inference._setting import Setting, eigenvalue_bound, order_statistic
+
+
+def _combine(sparse: FloatArray, dense: FloatArray) -> FloatArray:
+    """Bonferroni's rule for two tests, with 60% of the level spent on the largest score."""
+    return np.asarray(np.minimum(0, np.minimum(sparse - math.log(0.6), dense - math.log(0.4))))
+
+
+def add_but_last(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Merge totals whose last column is a maximum."""
+    merged = a + b
+    merged[..., -1] = np.maximum(a[..., -1], b[..., -1])
+    return merged
+
+
+def with_known_sigma(setting: Setting, sigma: float) -> Reduction[FloatArray]:
+    """From the largest score and the sum of squares."""
+
+    def kernel(y: FloatArray, variances: FloatArray) -> FloatArray:
+        z = y if sigma == 1 else y / sigma
+        scores = z / np.sqrt(variances) if variances.ndim else z
+        largest = np.maximum(scores.max(axis=1), -scores.min(axis=1))
+        return np.column_stack([sum_of_squares(z), largest])
+
+    def finish(total: FloatArray) -> FloatArray:
+        excess = total[..., 0] - setting.known.trace
+        return _combine(
+            _tails.log_max_tail(np.minimum(total[..., 1], 1e154), setting.d),
+            _tails.log_energy_tail(excess, setting.rho, setting.max_eigenvalue),
+        )
+
+    return Reduction(kernel, finish, setting.known, add_but_last)
+
+
+def with_unknown_sigma(y: FloatArray, setting: Setting) -> FloatArray:
+    """From two ratios that are free of sigma. It is 0 where most of the scores are exactly 0.
+
+    A large ratio needs a large numerator or a small denominator. Every way of splitting the blame
+    gives a bound on its tail, so the best of a fixed list of splits does too.
+    """
+    d, rho, k = setting.d, setting.correlation_norm, setting.rank
+    size = np.abs(setting.standardize(y))
+    largest, bulk = size.max(axis=-1, keepdims=True), order_statistic(size, k)[..., None]
+    unit = np.where(largest > 0, largest, 1.0)
+    length = np.sqrt(np.maximum(1, np.sum((size / unit) ** 2, axis=-1, keepdims=True)))
+
+    shortfall = np.geomspace(0.5 * rho, 0.999 * d, 48)
+    sparse = np.logaddexp(
+        _tails.log_max_tail(np.sqrt(d - shortfall) / length, d),
+        _tails.log_shortfall_tail(shortfall, rho),
+    )
+    surplus = rho * np.geomspace(1, 2000, 48)
+    dense = np.logaddexp(
+        _tails.log_energy_tail(surplus, rho, eigenvalue_bound(d, d, rho)),
+        _tails.log_count_tail(np.sqrt(d + surplus) * (bulk / unit) / length, k, d, rho),
+    )
+    return np.where(bulk[..., 0] > 0, _combine(sparse.min(axis=-1), dense.min(axis=-1)), 0.0)

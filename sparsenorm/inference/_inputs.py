@@ -1,0 +1,120 @@
+"""Match the description of the noise to the scores: by size, and by label where both have them."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray
+from sparsenorm.covariance import Matrix, NoiseModel
+
+
+def labels_of(index: Iterable[Any]) -> list[str] | None:
+    """The labels as text, or None if they only count: 0, 1, 2 or 1, 2, 3 or V1, V2, V3."""
+    labels = [str(label).strip() for label in index]
+    counts = [re.sub(r"^[VX](?=\d+$)", "", label) for label in labels]
+    runs = (list(map(str, range(start, start + len(labels)))) for start in (0, 1))
+    return None if counts in runs else labels
+
+
+def positions(wanted: list[str], offered: list[str], what: str) -> list[int]:
+    """Where each wanted label stands among the offered ones."""
+    if wanted == offered:
+        return list(range(len(wanted)))
+    where = {label: i for i, label in enumerate(offered)}
+    absent = [label for label in wanted if label not in where]
+    if absent:
+        raise ValueError(
+            f"{what} lacks {len(absent)} of the {len(wanted)} labels needed, the first being "
+            f"{absent[0]!r}. Its own labels start with {offered[0]!r}"
+        )
+    repeated = {label for i, label in enumerate(offered) if where[label] != i}.intersection(wanted)
+    if repeated:
+        raise ValueError(f"{what} cannot be aligned: its label {min(repeated)!r} is repeated")
+    return [where[label] for label in wanted]
+
+
+def aligned(y: Any, cov: Any) -> tuple[Any, tuple[str, ...]]:
+    """`cov` in the order of the scores if both have pandas labels, and a note on any change."""
+    if not hasattr(cov, "columns"):
+        return cov, ()
+    rows, columns = [str(x).strip() for x in cov.index], [str(x).strip() for x in cov.columns]
+    if sorted(rows) == sorted(columns):
+        cov = cov.iloc[:, positions(rows, columns, "matrix")]
+    offered = labels_of(rows) or labels_of(columns)
+    if not hasattr(y, "axes") or cov.shape[0] != cov.shape[1]:
+        return cov, ()
+    wanted = [str(label).strip() for label in y.axes[-1]]
+    if offered is None or labels_of(wanted) is None:
+        # Plain numbers are labels too, if both sides have the same ones.
+        offered = rows
+        if sorted(wanted) != sorted(offered):
+            return cov, ()
+    order = positions(wanted, offered, "matrix")
+    cov = cov.set_axis(offered, axis=0).iloc[order, order]
+    if order == list(range(len(offered))):
+        return cov, ()
+    unused = len(offered) - len(set(order))
+    left_out = f", and {unused} of its rows have no score" if unused else ""
+    return cov, (f"The matrix was aligned with the scores by label{left_out}.",)
+
+
+def _require_size(cov: Any, d: int) -> None:
+    shape = (cov.d, cov.d) if isinstance(cov, NoiseModel) else np.shape(cov)
+    if shape != (d, d):
+        size = " x ".join(map(str, shape)) or "a single value"
+        raise ValueError(f"the matrix cov has the wrong size: it is {size}, for {d} scores")
+
+
+def without_missing(
+    y: FloatArray, rho: float | None, cov: Any, variances: ArrayLike | None
+) -> tuple[FloatArray, float | None, Any, ArrayLike | None]:
+    """The same arguments, for the finite scores alone."""
+    keep = np.flatnonzero(np.isfinite(y))
+    if not len(keep):
+        raise ValueError(f"y has no scores left: all {len(y)} are missing or infinite")
+    if variances is not None:
+        variances = _checks.real_array("variances", variances)
+        if variances.shape != y.shape:
+            raise ValueError(f"variances must have shape {y.shape}, got {variances.shape}")
+        variances = variances[keep]
+    elif rho is not None:
+        _checks.frobenius_bound(
+            rho, _checks.diagonal(None, len(y) if rho > len(keep) else len(keep))
+        )
+    if rho is not None:  # A bound on the whole matrix also bounds a part of it.
+        rho = min(_checks.number("rho", rho), _checks.diagonal(variances, len(keep)).trace)
+    if cov is not None:
+        _require_size(cov, len(y))
+        if isinstance(cov, NoiseModel):
+            cov = cov.toarray()
+        if hasattr(cov, "iloc"):
+            cov = cov.iloc[keep, keep]
+        else:
+            cov = (sparse.csr_array(cov) if sparse.issparse(cov) else np.asarray(cov))[keep][
+                :, keep
+            ]
+    return y[keep], rho, cov, variances
+
+
+def dependence(
+    d: int, rho: float | None, cov: Any, variances: ArrayLike | None
+) -> tuple[float, NoiseModel | None, ArrayLike | None]:
+    """The Frobenius bound, the noise model if there is one, and the variances."""
+    if cov is None:
+        if rho is None:
+            raise ValueError(
+                "the dependence between the scores is needed: give rho, a bound on the Frobenius "
+                "norm of their covariance (see estimate_rho), or cov, the covariance itself. "
+                f"For scores known to be independent, rho is sqrt(d) = {d**0.5:.9g}"
+            )
+        return rho, None, variances
+    if rho is not None or variances is not None:
+        raise ValueError("cov already determines rho and variances: give either cov or those")
+    _require_size(cov, d)
+    model = cov if isinstance(cov, NoiseModel) else Matrix(cov)
+    return model.frobenius_norm, model, model.variances

@@ -1,0 +1,138 @@
+"""The norm, from the excess of the squared scores over a tuned threshold.
+
+Every rule here is built on T(t) = sum (y_i^2 / sigma^2 - t v_i)_+. The form of each tuning formula
+comes from the worst case over the class. Its few constants were fitted by simulation, to the
+geometric mean of the worst-case risk over many dimensions, sparsities and covariances.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsenorm import _checks, rates
+from sparsenorm._blocks import REDUCTIONS, Reduction, accumulate
+from sparsenorm._checks import FloatArray
+from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._sigma import fit_noise
+
+# A rule is a rising list of thresholds, and the squared norm as a function of their T's.
+Rule = tuple[list[float], Callable[[FloatArray], FloatArray]]
+
+_LADDER = (0.0, 1.0, 2.0, 3.0, 4.5, 6.0, 9.0, 12.0, 15.0, 18.0, 22.0, 27.0, 33.0)
+
+
+@lru_cache(maxsize=1024)
+def _null_moments(t: float) -> tuple[float, float]:
+    """The mean and the standard deviation of (Z^2 - t)_+."""
+    tail, edge = math.erfc(math.sqrt(t / 2)), math.sqrt(2 * t / math.pi) * math.exp(-t / 2)
+    mean = edge + (1 - t) * tail
+    return mean, math.sqrt((3 - t) * edge + (3 - 2 * t + t**2) * tail - mean**2)
+
+
+def excesses(z: FloatArray, variances: FloatArray, thresholds: list[float]) -> FloatArray:
+    """T(t) for each row of z and each of the rising thresholds, for sigma = 1."""
+    remainder = z * z
+    totals = np.empty((len(z), len(thresholds)))
+    for column, rise in enumerate(np.diff([0.0, *thresholds])):
+        if rise:
+            remainder -= rise * variances
+            np.maximum(remainder, 0, out=remainder)
+        totals[:, column] = remainder.sum(axis=1)
+    return totals
+
+
+def _threshold(setting: Setting, s: int) -> float:
+    """High enough that either the spread of the null T, or its mean, is about s."""
+    ratio, room = setting.rho / s, math.log(max(1, setting.known.trace / s))
+    if setting.sigma is None:  # A higher threshold feels the error in sigma less.
+        return min(1.5 * math.log1p(ratio**2) + 4 * min(ratio, 1) ** (1 / 3), 1.4 * room)
+    return min(1.5 * math.log1p(ratio**2) + min(ratio, 1) ** 0.5, 1.5 * room)
+
+
+def _given_s(setting: Setting, s: int) -> Rule:
+    """Centre T, and give back part of what the threshold takes from the spikes."""
+    t = _threshold(setting, s)
+    centre = setting.known.trace * _null_moments(t)[0]
+    rate = rates.psi_star if setting.sigma is None else rates.psi
+    refund = 0.35 * rate(s, setting.rho)
+    return [t], lambda total: total[..., 0] - centre + np.minimum(5 * total[..., 0], refund)
+
+
+def _any_s(setting: Setting) -> Rule:
+    """Take the largest centred T, after a penalty that keeps pure noise near zero."""
+    rho, lowest, floor = setting.rho, 0.0, math.log1p(setting.d)
+    if setting.sigma is None:
+        rho, lowest = min(2 * rho, setting.known.trace), _threshold(setting, setting.assumed_s)
+    thresholds = [lowest] + [t for t in _LADDER if lowest < t <= 2 * floor + 1]
+    mean, sd = np.array([_null_moments(t) for t in thresholds]).T
+    mean, sd = setting.known.trace * mean, rho * sd
+    spread = 0.12 * sd * np.log1p(10 * sd / floor)
+    one_factor = 1.5 * rho * np.maximum(0, math.log(rho / (10 * floor)) - np.array(thresholds) / 2)
+    centre = mean + np.minimum(spread + one_factor, 9 * mean * np.log1p(mean / floor))
+    return thresholds, lambda total: np.max(total - centre, axis=-1)
+
+
+def _rule(setting: Setting) -> Rule:
+    return _any_s(setting) if setting.s is None else _given_s(setting, setting.s)
+
+
+def _with_known_sigma(
+    d: int,
+    *,
+    rho: float,
+    s: int | None = None,
+    sigma: float | None = None,
+    variances: ArrayLike | None = None,
+) -> Reduction[FloatArray] | None:
+    setting = Setting.of(d, rho, s, sigma, variances)
+    level = setting.sigma
+    if level is None:
+        return None
+    thresholds, squared_norm = _rule(setting)
+    return Reduction(
+        lambda y, variances: excesses(y / level, variances, thresholds),
+        lambda total: level * np.sqrt(np.maximum(squared_norm(total), 0)),
+        setting.known,
+    )
+
+
+def estimate_norm(
+    y: ArrayLike,
+    *,
+    rho: float,
+    s: int | None = None,
+    sigma: float | None = None,
+    variances: ArrayLike | None = None,
+) -> FloatArray:
+    """Estimate the Euclidean norm of theta, in the units of `y`.
+
+    Data clearly smaller than the noise gives 0. Pure noise can give a small positive value, so
+    use `signal_test` to decide whether there is a signal.
+
+    With neither `s` nor `sigma`, at most a tenth of the scores are assumed to carry signal.
+    `analyze` returns the estimate together with that assumption.
+    """
+    y = _checks.observations(y)
+    estimator = _with_known_sigma(y.shape[-1], rho=rho, s=s, sigma=sigma, variances=variances)
+    if estimator:
+        return estimator(y)
+    y = _checks.finite_array("y", y)
+    setting = Setting.of(y.shape[-1], rho, s, None, variances)
+    thresholds, squared_norm = _rule(setting)
+    # Without the correction for bias, so that a loose s cannot turn noise into signal.
+    fit = fit_noise(y, setting)
+    level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
+    # Where there is no noise to measure, the estimate tends to the norm of the data.
+    level = np.where(level > 0, level, 1e-12 * np.abs(y).max(axis=-1))
+
+    def kernel(block: FloatArray, variances: FloatArray, unit: FloatArray) -> FloatArray:
+        return excesses(block / unit, variances, thresholds)
+
+    total = accumulate(kernel, y, setting.known.values, np.where(level > 0, level, 1.0))
+    return np.asarray(level * np.sqrt(np.maximum(squared_norm(total), 0)))[()]
+
+
+REDUCTIONS[estimate_norm] = _with_known_sigma

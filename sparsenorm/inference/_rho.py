@@ -1,0 +1,49 @@
+"""The Frobenius norm of a correlation matrix, estimated from replicate samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm.inference._samples import within_groups
+
+
+@dataclass(frozen=True)
+class RhoEstimate:
+    """`rho` estimates the norm, and `upper` is an approximate 95% upper confidence value for it.
+
+    `d` counts the features, and `dof` the samples less the groups.
+    """
+
+    rho: float
+    upper: float
+    d: int
+    dof: int
+
+
+def estimate_rho(samples: ArrayLike, *, groups: ArrayLike | None = None) -> RhoEstimate:
+    """Estimate rho for scores of unit variance, from samples (rows) of the same features.
+
+    Each group's mean is removed first. The part of the sample correlations that chance alone
+    explains is subtracted, and the result is kept between sqrt(d) and d. The cost is O(n^2 d).
+
+    A guarantee that takes rho as given becomes approximate when rho is estimated. Use `upper`.
+    """
+    x, means, _ = within_groups(samples, groups)
+    (n, d), dof = x.shape, len(x) - len(means)
+    gram = x @ x.T if n <= d else x.T @ x
+    values = np.linalg.eigvalsh(gram)[-min(dof, d) :]
+    # The mean of r^2 is 1 / dof at correlation 0, and 1 at correlation 1.
+    squared = min(max((dof * np.sum(values**2) - d**2) / (dof - 1), d), d**2)
+
+    # For Gaussian data, tr S^2 has variance near 8 tr Sigma^4 / dof. Chance lifts each eigenvalue
+    # by about d / dof, and standardizing damps the variance as the correlations approach 1.
+    fourth = max(np.sum((values - d / dof) ** 4) + (dof - len(values)) * (d / dof) ** 4, d)
+    damping = (1 - squared / d**2) ** 2 + 1 / dof
+    # Treat the estimate as a scaled chi-square with that variance, as it is under one factor.
+    # A low draw understates the variance too, so 95% coverage needs the 97.5% point.
+    freedom = dof * max(1, squared**2 / (fourth * damping))
+    rho = math.sqrt(squared)
+    return RhoEstimate(rho, min(d, rho * freedom / float(special.chdtri(freedom, 0.975))), d, dof)

@@ -1,0 +1,71 @@
+"""Matrices of samples by features: residuals within groups, and scores that compare two groups."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, IntArray
+
+
+def _group_codes(groups: ArrayLike | None, n: int) -> IntArray:
+    """Each sample's group as 0, 1, ..., in order of first appearance."""
+    import pandas as pd  # Slow to import, and needed only here.
+
+    if groups is None:
+        return np.zeros(n, dtype=np.intp)
+    labels = np.asarray(groups, dtype=object)
+    if labels.shape != (n,):
+        raise ValueError(f"groups must have one label for each of {n} samples, got {labels.shape}")
+    codes = pd.factorize(labels)[0]
+    if codes.min() < 0:
+        raise ValueError(f"groups has a missing label, the first at index {codes.argmin()}")
+    return codes
+
+
+def within_groups(
+    samples: Any, groups: ArrayLike | None
+) -> tuple[FloatArray, FloatArray, IntArray]:
+    """Residuals and group means, both scaled to give residual columns length 1, and the codes."""
+    x = _checks.finite_array("samples", samples)
+    if x.ndim != 2:
+        raise ValueError(f"samples must be a matrix with one row a sample, got shape {x.shape}")
+    codes = _group_codes(groups, len(x))
+    if len(x) - (codes.max() + 1) < 3:
+        raise ValueError(
+            f"samples has {len(x)} rows in {codes.max() + 1} group(s): "
+            "it needs at least 3 more rows than groups"
+        )
+    x = x / np.maximum(np.abs(x).max(axis=0), np.finfo(float).tiny)
+    means = np.array([x[codes == group].mean(axis=0) for group in range(codes.max() + 1)])
+    x -= means[codes]
+    length = np.linalg.norm(x, axis=0)
+    constant = np.flatnonzero(length <= 1e-14 * math.sqrt(len(x)))
+    if len(constant):
+        names = np.asarray(getattr(samples, "columns", range(x.shape[1])))[constant]
+        raise ValueError(
+            f"samples has {len(constant)} constant column(s)"
+            f"{'' if groups is None else ' within groups'}, whose correlation is undefined: "
+            f"{', '.join(map(str, names[:10]))}{', ...' * (len(names) > 10)}. Remove them"
+        )
+    return x / length, means / length, codes
+
+
+def two_group_scores(samples: ArrayLike, groups: ArrayLike) -> FloatArray:
+    """A z-score for each feature (column): the second group to appear, less the first.
+
+    Each pooled t-statistic is mapped to the normal score with the same tail, so that it has
+    variance 1 under the null. Their joint law is only approximately Gaussian.
+    """
+    _, means, codes = within_groups(samples, groups)
+    if len(means) != 2:
+        raise ValueError(f"groups must have exactly two distinct labels, got {len(means)}")
+    dof = len(codes) - 2
+    t = (means[1] - means[0]) * math.sqrt(dof / np.sum(1 / np.bincount(codes)))
+    tail = special.stdtr(dof, -np.abs(t))
+    # Where the tail underflows, this leading term of the same map takes over.
+    far = np.sqrt((dof - 0.5) * np.log1p(t**2 / dof))
+    return np.asarray(np.sign(t) * np.where(tail > 1e-300, -special.ndtri(tail), far))

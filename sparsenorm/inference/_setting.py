@@ -1,0 +1,85 @@
+"""What is known about the noise and the signal, checked and brought to a largest variance of 1."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sparsenorm import _checks
+from sparsenorm._checks import Diagonal, FloatArray
+
+
+def eigenvalue_bound(d: int, trace: float, rho: float) -> float:
+    """The largest that one of d eigenvalues can be, given their sum and a bound on their norm."""
+    spread = max(0.0, rho**2 - trace**2 / d)
+    return min(rho, trace / d + math.sqrt(spread * (d - 1) / d))
+
+
+def order_statistic(x: FloatArray, k: int) -> FloatArray:
+    """The k-th smallest entry along the last axis, counting from 1."""
+    return np.asarray(np.partition(x, k - 1, axis=-1)[..., k - 1])
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`known`, `rho` and `sigma` describe the same noise as the user's arguments, rescaled."""
+
+    known: Diagonal
+    rho: float
+    s: int | None
+    sigma: float | None
+    unit: float  # The user's largest standard deviation.
+
+    @classmethod
+    def of(
+        cls, d: int, rho: float, s: int | None, sigma: float | None, variances: ArrayLike | None
+    ) -> "Setting":
+        """Check the arguments that all the recommended functions share."""
+        known = _checks.diagonal(variances, d)
+        rho, unit = _checks.frobenius_bound(rho, known) / known.largest, math.sqrt(known.largest)
+        if known.smallest == known.largest:
+            known = _checks.diagonal(None, d)
+        elif known.largest != 1:
+            known = _checks.diagonal(known.values / known.largest, d)
+        s = None if s is None else _checks.sparsity(s, d)
+        sigma = None if sigma is None else _checks.positive("sigma", sigma) * unit
+        return cls(known, min(rho, known.trace), s, sigma, unit)
+
+    @property
+    def d(self) -> int:
+        return self.known.d
+
+    @property
+    def assumed_s(self) -> int:
+        """s, or what is assumed in its place when sigma is unknown too."""
+        return self.s or max(1, self.d // 10)
+
+    @property
+    def max_eigenvalue(self) -> float:
+        """A bound on the covariance's largest eigenvalue."""
+        return eigenvalue_bound(self.d, self.known.trace, self.rho)
+
+    @property
+    def correlation_norm(self) -> float:
+        """A bound on the Frobenius norm of the correlation matrix."""
+        off_diagonal = math.sqrt(max(0.0, self.rho**2 - self.known.norm**2))
+        return min(self.d, math.hypot(math.sqrt(self.d), off_diagonal / self.known.smallest))
+
+    @property
+    def rank(self) -> int:
+        """The rank of an absolute score that s large spikes leave well inside the noise."""
+        return max(1, math.ceil(0.8 * (self.d - self.assumed_s)))
+
+    def standardize(self, y: FloatArray) -> FloatArray:
+        """The data with equal noise variances."""
+        return y / np.sqrt(self.known.values) if self.known.values.ndim else y
+
+    def sparsity_assumption(self) -> str:
+        """The sentence that goes with every result that measures sigma from the data."""
+        origin = "as given" if self.s else "assumed, since s is not given"
+        return (
+            f"sigma is unknown, so sparsity tells signal from noise: at most {self.assumed_s} of "
+            f"the {self.d} scores carry signal ({origin}). A shift in most of them would pass "
+            "for noise."
+        )

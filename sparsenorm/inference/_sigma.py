@@ -1,0 +1,77 @@
+"""The noise level, from the empirical characteristic function at a tuned frequency."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm import _checks
+from sparsenorm._blocks import accumulate
+from sparsenorm._checks import FloatArray
+from sparsenorm.inference._setting import Setting, order_statistic
+
+_MEDIAN = float(special.ndtri(0.75))
+
+
+class NoiseFit(NamedTuple):
+    """A normal law fitted to the bulk of the scores. The last three are in units of `scale`^2."""
+
+    scale: FloatArray  # From the median. It is 0 when half of the scores are.
+    squared_frequency: float
+    variance: FloatArray
+    squared_mean: FloatArray
+    clipped_power: FloatArray  # The mean square, with scores clipped at 3.
+
+
+def fit_noise(y: FloatArray, setting: Setting) -> NoiseFit:
+    """Match the modulus and the phase of the characteristic function at one frequency.
+
+    Spikes bias the variance upward by at most about 4 s / (d u^2), while the sampling error grows
+    like exp(u^2 / 2) rho / d. The frequency u balances the two.
+    """
+    scores = setting.standardize(y)
+    scale = order_statistic(np.abs(scores), (setting.d + 1) // 2) / _MEDIAN
+    # Without s, go as high as leaves the sampling error below that of the median.
+    rho = setting.correlation_norm
+    u2 = 0.4 + math.log1p(16 * (setting.s or min(setting.assumed_s, rho / 2)) / rho)
+
+    def kernel(block: FloatArray, _: FloatArray, unit: FloatArray) -> FloatArray:
+        z = np.clip(block / unit, -1e6, 1e6)  # Further out, rounding would decide the phase.
+        tangent = np.tan(z * (math.sqrt(u2) / 2))  # One half-angle gives both cosine and sine.
+        weight = 2 / (1 + tangent**2)
+        terms = (weight, weight * tangent, np.minimum(z**2, 9))
+        return np.column_stack([term.sum(axis=1) for term in terms])
+
+    totals = accumulate(kernel, scores, np.ones(()), np.where(scale > 0, scale, 1.0)) / setting.d
+    cosine, sine = totals[..., 0] - 1, totals[..., 1]
+    modulus = np.clip(cosine**2 + sine**2, math.exp(-2 * u2), 1)
+    return NoiseFit(
+        scale, u2, -np.log(modulus) / u2, np.arctan2(sine, cosine) ** 2 / u2, totals[..., 2]
+    )
+
+
+def estimate_sigma(
+    y: ArrayLike, *, rho: float, s: int | None = None, variances: ArrayLike | None = None
+) -> FloatArray:
+    """Estimate the noise level sigma (not its square). A change of units changes nothing else.
+
+    `s` bounds the number of scores with signal, and should be well under half of them. Without
+    it, the tuning is a compromise for anything up to a tenth, and loses some precision.
+    The result is 0 when half of the scores are exactly 0.
+    """
+    y = _checks.finite_array("y", _checks.observations(y))
+    setting = Setting.of(y.shape[-1], rho, s, None, variances)
+    fit = fit_noise(y, setting)
+    share, noise = min(setting.assumed_s / setting.d, 1 / 3), setting.correlation_norm / setting.d
+    # Spikes only ever bias the fit upward. Remove a typical amount, but no more than the excess
+    # power in the data supports, since s may be a loose bound.
+    typical = -2.8 / fit.squared_frequency * math.log1p(-share) / (1 + 0.7 * noise / share)
+    excess = fit.clipped_power / np.maximum(fit.variance + fit.squared_mean, 1e-300) - 1
+    # Without s, read the excess as tall spikes, each of which adds 8 / d to it.
+    supported = excess + 3 * noise if s else excess / (4 * fit.squared_frequency)
+    bias = np.clip(supported, 0, typical)
+    # A shift common to all scores is a single draw of the noise, so it gets a reduced weight.
+    variance = (fit.variance + 0.4 * fit.squared_mean) / (1 + bias)
+    return np.asarray(fit.scale / setting.unit * np.sqrt(variance))[()]

@@ -1,0 +1,81 @@
+"""Tail bounds that hold for every Gaussian covariance with a given Frobenius norm.
+
+Each docstring names the proposition of the supplement that proves it. Probabilities are logs.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import optimize, special
+
+from sparsenorm._checks import FloatArray
+
+_NODES, _WEIGHTS = special.roots_genlaguerre(40, 2)
+
+
+def log_max_tail(x: FloatArray, d: int) -> FloatArray:
+    """The chance that the largest of d absolute standard normals reaches x: the union bound."""
+    return np.asarray(math.log(2 * d) + special.log_ndtr(-x))
+
+
+def _log_gamma_excess(shape: float, h: FloatArray) -> FloatArray:
+    """log E (G - h)_+^2 for a standard gamma variable G, where h is at least its mean.
+
+    The density at h is taken out, and what remains is integrated by a Gauss-Laguerre rule.
+    """
+    rate = (h - shape + 1 + 3 * math.sqrt(max(shape - 1, 0))) / h
+    u = _NODES / rate[..., None]
+    rest = np.exp((shape - 1) * np.log1p(u / h[..., None]) - u + _NODES) @ _WEIGHTS
+    log_density = (shape - 1) * np.log(h) - h - math.lgamma(shape)
+    return np.asarray(log_density + np.log(rest) - 3 * np.log(rate))
+
+
+def log_energy_tail(x: FloatArray, rho: float, max_eigenvalue: float) -> FloatArray:
+    """The chance that the noise's squared norm is x or more above its mean (Proposition S2)."""
+    shape = (rho / max_eigenvalue) ** 2 / 2
+    excess = np.maximum(x / (2 * max_eigenvalue), 1e-9)
+    # Any step up to `excess` gives a valid bound. Two mean overshoots is close to the best.
+    step = np.minimum(excess, 2 * ((shape + excess) / (excess + 1)))
+    bound = _log_gamma_excess(shape, shape + (excess - step)) + np.log(4 / 9 / step**2)
+    return np.asarray(np.minimum(bound, 0))
+
+
+@lru_cache(maxsize=4096)
+def _energy_quantile(level: float, steps: int) -> float:
+    def gap(x: float) -> float:
+        return float(log_energy_tail(np.array(x), 1.0, 2 ** (-steps / 16))) - math.log(level)
+
+    return float(optimize.brentq(gap, 0, 10 - 3 * math.log(level), xtol=1e-10)) + 1e-9
+
+
+def energy_quantile(level: float, rho: float, max_eigenvalue: float) -> float:
+    """An x whose `log_energy_tail` is at most log(level).
+
+    The eigenvalue is rounded up to a grid. It stays a bound, and the root can be cached.
+    """
+    return rho * _energy_quantile(level, math.floor(16 * math.log2(rho / max_eigenvalue)))
+
+
+def log_shortfall_tail(x: FloatArray, rho: float) -> FloatArray:
+    """The chance that the noise's squared norm is x or more below its mean (Proposition S3)."""
+    return -((x / (2 * rho)) ** 2)
+
+
+def shortfall_quantile(level: float, rho: float) -> float:
+    """The x at which `log_shortfall_tail` is log(level)."""
+    return 2 * rho * math.sqrt(-math.log(level))
+
+
+def log_count_tail(q: FloatArray, k: int, d: int, rho: float) -> FloatArray:
+    """The chance that k or more of d standard normals lie within [-q, q] (Proposition S3)."""
+    p = np.clip(special.erf(q / math.sqrt(2)), 1e-300, k / d)
+    variance = rho**2 * p * (1 - p) + 1e-300
+    return np.asarray(np.log(variance) - np.log(variance + (k - d * p) ** 2))
+
+
+def count_quantile(level: float, k: int, d: int, rho: float) -> float:
+    """The q at which `log_count_tail` is log(level): the smaller root of a quadratic in p."""
+    share, spread = k / d, (rho / d) ** 2 * (1 - level) / level
+    p = 2 * share**2 / (2 * share + spread + math.sqrt(spread * (spread + 4 * share * (1 - share))))
+    return math.sqrt(2) * float(special.erfinv(p))

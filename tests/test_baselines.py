@@ -1,0 +1,28 @@
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sparsenorm import baselines
+
+
+def test_baselines_against_their_definitions():
+    z = 1.3 * np.random.default_rng(0).standard_normal((3, 30))
+    p = 2 * stats.norm.sf(np.abs(z))
+    close = partial(np.testing.assert_allclose, rtol=1e-9)
+    close(baselines.chi_square(z), stats.chi2.sf(np.sum(z**2, axis=1), 30))
+    close(baselines.bonferroni(z), np.minimum(1, 30 * p.min(axis=1)))
+    close(baselines.fisher(z), stats.combine_pvalues(p, axis=1).pvalue)
+    close(baselines.acat(z), stats.cauchy.sf(stats.cauchy.isf(p).mean(axis=1)))
+    ranked = list(enumerate(sorted(p[0])[:15], 1))
+    criticism = max(30**0.5 * (i / 30 - q) / (q * (1 - q)) ** 0.5 for i, q in ranked)
+    close(baselines.higher_criticism(z[0]), criticism)
+    close(baselines.mad([1, 2, 4, 8, 100]), 3 / stats.norm.ppf(0.75))
+
+
+@pytest.mark.parametrize("name", baselines.__all__)
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_baselines_refuse_missing_scores(name, bad):
+    with pytest.raises(ValueError, match="1 NaN or infinite value"):
+        getattr(baselines, name)([0.5, bad, 1])

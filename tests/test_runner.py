@@ -1,0 +1,90 @@
+"""`sparsenorm reproduce`, on a small checkout made for each test."""
+
+import nbformat
+import pytest
+
+from sparsenorm.compendium.cli import main
+
+PARAMETERS = 'd: int = 100  # dimension\nflag: bool = False  # a switch\nfile: str = ""  # text'
+BODY = """
+from sparsenorm.compendium import page, plots
+assert d != 666, "unlucky"
+page.start(d=d, flag=flag, file=file)
+figure, (ax,) = plots.panels()
+ax.plot([0, d])
+plots.show(figure, "line")
+"""
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    (tmp_path / "pyproject.toml").write_text('[project]\nname = "sparsenorm"\n')
+    (tmp_path / "notebooks").mkdir()
+    cells = [
+        nbformat.v4.new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_code_cell(BODY),
+    ]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    nbformat.write(notebook, tmp_path / "notebooks" / "1_tiny.ipynb")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.glob("*/*.*")}
+
+
+def test_a_default_run_refreshes_the_checkout_byte_for_byte(clone):
+    assert main(["reproduce"]) == 0
+    first = contents(clone)
+    assert (clone / "figures" / "line.png").read_bytes().startswith(b"\x89PNG")
+    assert main(["reproduce", "1"]) == 0
+    assert contents(clone) == first
+
+
+def test_new_parameters_go_elsewhere_and_text_stays_text(clone):
+    before = contents(clone)
+    text = '"); raise SystemExit  # {d} ``` <b>\n$x$'
+    given = ["-p", "d", "1e3", "-p", "flag", "false", "-p", "file", text]
+    assert main(["reproduce", *given, "--out", "a {b}"]) == 0
+    assert contents(clone).items() >= before.items()
+    assert not (clone / "figures").exists()
+    shown = nbformat.read(clone / "a {b}" / "1_tiny.ipynb", 4).cells[-1].outputs[0].data
+    assert f"d=1000, flag=False, file={text!r}" in shown["text/markdown"]
+    assert shown["text/markdown"].startswith("````text\n")
+
+
+def test_a_failing_notebook_is_kept(clone, capsys):
+    assert main(["reproduce", "-p", "d", "666"]) == 1
+    assert "AssertionError in cell 3: unlucky" in capsys.readouterr().err
+    assert "unlucky" in (clone / "results" / "1_tiny.failed.ipynb").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-p", "flga", "true"], "unknown parameter 'flga'. Did you mean flag?"),
+        (["-p", "d", "many"], "parameter d must be a whole number"),
+        (["-p", "d", "100.5"], "parameter d must be a whole number"),
+        (["-p", "d", "3"], "parameter d must be at least 100"),
+        (["-p", "flag", "maybe"], "parameter flag must be true or false"),
+        (["9"], "unknown notebook '9'"),
+        (["-p", "d", "200", "--out", "notebooks"], "would overwrite"),
+        (["-p", "d", "200", "--out", "."], "would overwrite"),
+        (["-f", "absent.yaml"], "absent.yaml"),
+    ],
+)
+def test_mistakes_are_refused_before_any_work(clone, capsys, arguments, message):
+    before = contents(clone)
+    assert main(["reproduce", *arguments]) == 1
+    error = capsys.readouterr().err
+    assert message in error
+    assert error.count("\n") == 1
+    assert contents(clone) == before
+
+
+def test_a_missing_extra_is_named(clone, capsys, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    assert main(["reproduce"]) == 1
+    assert "notebooks extra" in capsys.readouterr().err
