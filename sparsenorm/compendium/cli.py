@@ -1,6 +1,9 @@
 """The `sparsenorm` command. Every failure is one line on standard error and a non-zero status."""
 
 import argparse
+import io
+import json
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +11,7 @@ from typing import Any, NoReturn
 
 from sparsenorm import __version__
 from sparsenorm.compendium import runner
+from sparsenorm.inference._analysis import LOOKS_LIKE_PVALUES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,13 +56,74 @@ def _add_reproduce(commands: Any) -> None:
     add("--out", type=Path, metavar="DIR", help="where to write (default: results)")
 
 
+def _analyze(args: argparse.Namespace) -> None:
+    from sparsenorm.compendium import report  # pandas is slow to import.
+
+    options = {k: v for k, v in vars(args).items() if k not in ("command", "run", "json")}
+    analysis = report.from_files(**options).analysis
+    if LOOKS_LIKE_PVALUES in analysis.notes:
+        print(f"sparsenorm: warning: {LOOKS_LIKE_PVALUES}", file=sys.stderr)
+    if args.json:
+        interval = [end if math.isfinite(end) else None for end in analysis.interval]
+        fields = {"format": 1} | analysis.to_dict() | {"interval": interval}
+        print(json.dumps(fields, indent=2, allow_nan=False))
+    else:
+        print(analysis)
+
+
+_EXAMPLES = """examples:
+  sparsenorm analyze scores.csv --rho 85 --sigma 1
+  sparsenorm analyze gwas.tsv.gz --column BETA --se SE --cov ld.txt --sigma 1
+  sparsenorm analyze expression.xlsx --groups tissue --compare liver kidney
+
+Files may be CSV, TSV or space-separated text (also gzipped), xlsx or npy, up to 4 GiB unpacked."""
+
+
+def _add_analyze(commands: Any) -> None:
+    parser = commands.add_parser(
+        "analyze",
+        help="estimate and test the signal in a file of scores",
+        description="Is there any signal in these correlated scores, and how large is it in all?\n"
+        "Prints an estimate of its Euclidean norm, an interval and a p-value.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=_analyze)
+    add = parser.add_argument_group("the scores").add_argument
+    add("file", metavar="FILE", help="a list or a table of scores; - for standard input")
+    add("--column", metavar="NAME", help="the column of scores or effects, if it is not obvious")
+    add("--se", metavar="NAME", help="a column of standard errors to divide the effects by")
+    add("--drop-missing", action="store_true", help="leave out missing and infinite scores")
+    add = parser.add_argument_group("their dependence (give one)").add_argument
+    add("--rho", metavar="R", help="a bound on the Frobenius norm of their correlation matrix, "
+        "from sqrt(d) to d for d scores; or the word independent")  # fmt: skip
+    add("--cov", metavar="FILE", help="their covariance or LD matrix")
+    add("--samples", metavar="FILE", help="replicate samples of the same features")
+    add = parser.add_argument_group("or a data matrix, either way round").add_argument
+    add("--groups", metavar="NAME", help="the column or row with each sample's group, or a file of "
+        "them. With --samples, these are the groups of that file")  # fmt: skip
+    add("--compare", nargs=2, metavar=("A", "B"), help="the two groups, if there are more")
+    add = parser.add_argument_group("what else you know").add_argument
+    add("--sigma", type=float, metavar="X", help="the noise level: 1 for z-scores (default: "
+        "estimate it; 1 for a data matrix)")  # fmt: skip
+    add("--s", type=int, metavar="S", help="at most this many scores carry signal")
+    add = parser.add_argument_group("output").add_argument
+    add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
+    add("--seed", type=int, default=0, help="for the simulation that --cov uses (default: 0)")
+    add("--json", action="store_true", help="print JSON; an unbounded end is null")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _Parser(prog="sparsenorm", description="Sparse signals in correlated Gaussian noise.")
     parser.add_argument("--version", action="version", version=f"sparsenorm {__version__}")
     commands = parser.add_subparsers(required=True, dest="command")
+    _add_analyze(commands)
     _add_reproduce(commands)
     args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A label may not fit the terminal.
     try:
         args.run(args)
     except KeyboardInterrupt:

@@ -5,7 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from sparsenorm._checks import FloatArray
 from sparsenorm.covariance import Factor
+from sparsenorm.inference._samples import t_to_z, within_groups
 
 
 @cache
@@ -24,6 +26,14 @@ def nci60() -> tuple[pd.DataFrame, "pd.Series[str]"]:
     return _load("ISLR", "NCI60", "labs")
 
 
+def tissues() -> tuple[pd.DataFrame, "pd.Series[str]"]:
+    """Expression of 500 genes in 189 tissue samples, some of them duplicates, and each tissue.
+
+    As distributed with the R package dslabs, under the name tissue_gene_expression.
+    """
+    return _load("dslabs", "tissue_gene_expression", "y")
+
+
 def nci60_noise(d: int) -> Factor:
     """Gaussian noise with the sample correlation of d evenly spaced NCI60 genes, or all of them.
 
@@ -34,3 +44,25 @@ def nci60_noise(d: int) -> Factor:
     chosen = genes[np.arange(d) * len(genes) // d]
     centred = chosen - chosen.mean(axis=1, keepdims=True)
     return Factor(centred / np.linalg.norm(centred, axis=1, keepdims=True))
+
+
+class RandomSplits(Factor):
+    """Real noise: the z-scores between random halves of each group of samples. It is not Gaussian.
+
+    As a noise model, its matrix is the sample correlation within groups.
+    """
+
+    def __init__(self, samples: pd.DataFrame, groups: "pd.Series[str]") -> None:
+        residuals, _, self._codes = within_groups(samples, groups)
+        super().__init__(residuals.T)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
+        contrasts = np.zeros((n, len(self._codes)))
+        for group in np.unique(self._codes):
+            signs = np.resize([1.0, -1.0], np.sum(self._codes == group))
+            halves = rng.permuted(np.tile(signs - signs.mean(), (n, 1)), axis=1)
+            contrasts[:, self._codes == group] = halves * rng.choice([-1, 1], (n, 1))
+        r = contrasts @ self._loadings.T / np.linalg.norm(contrasts[0])
+        # The map from a correlation to its z-score is slow, so it is interpolated.
+        dof, grid = len(self._codes) - self._codes.max() - 2, np.linspace(-0.9999, 0.9999, 4001)
+        return np.asarray(np.interp(r, grid, t_to_z(grid * np.sqrt(dof / (1 - grid**2)), dof)))

@@ -50,6 +50,8 @@ def _converted(name: str, kind: str, given: Any) -> Any:
         if given is None or isinstance(given, list | dict):
             raise ValueError(f"parameter {name} must be text, got {given!r}")
         return str(given)
+    if (name, text) == ("rho", "independent"):
+        return text
     if kind == "bool":
         if text not in ("true", "false"):
             raise ValueError(f"parameter {name} must be true or false, got {given!r}")

@@ -124,7 +124,7 @@ class Matrix(NoiseModel):
             root /= np.linalg.norm(root, axis=1, keepdims=True)
             repaired = root @ root.T
             change, _ = _largest(repaired - self._correlation)
-            # Rounding errors are independent, so they move an eigenvalue by about sqrt(d) times one.
+            # Independent rounding errors move an eigenvalue by about sqrt(d) times their size.
             if values[0] < -2 * _ROUNDING * self.d**0.5 or change > 10 * _ROUNDING:
                 raise ValueError(
                     "matrix is no covariance: it is not positive semidefinite. Its correlation "

@@ -135,8 +135,10 @@ def analyze(
     """Estimate the norm of the signal in one vector of scores, bound it, and test it against 0.
 
     Give either `rho` or `cov`. `rho` may be the result of `estimate_rho`, whose upper value is
-    then used. For z-scores, pass `sigma=1`. Variances may be on any scale. A pandas `cov` is aligned
-    with pandas scores by label. `drop_missing` leaves out NaN and infinite scores, from `cov` too.
+    then used. For z-scores, pass `sigma=1`. Variances may be on any scale.
+
+    A pandas `cov` is aligned with pandas scores by label. `drop_missing` leaves out NaN and
+    infinite scores, from `cov` too.
     """
     values = _checks.observations(y).astype(np.float64, copy=False)
     if values.ndim != 1:

@@ -54,6 +54,14 @@ def within_groups(
     return x / length, means / length, codes
 
 
+def t_to_z(t: FloatArray, dof: int) -> FloatArray:
+    """The normal scores with the same tail probabilities as these t-statistics."""
+    tail = special.stdtr(dof, -np.abs(t))
+    # Where the tail underflows, the leading term of the same map takes over.
+    far = np.sqrt((dof - 0.5) * np.log1p(t**2 / dof))
+    return np.asarray(np.sign(t) * np.where(tail > 1e-300, -special.ndtri(tail), far))
+
+
 def two_group_scores(samples: ArrayLike, groups: ArrayLike) -> FloatArray:
     """A z-score for each feature (column): the second group to appear, less the first.
 
@@ -64,8 +72,4 @@ def two_group_scores(samples: ArrayLike, groups: ArrayLike) -> FloatArray:
     if len(means) != 2:
         raise ValueError(f"groups must have exactly two distinct labels, got {len(means)}")
     dof = len(codes) - 2
-    t = (means[1] - means[0]) * math.sqrt(dof / np.sum(1 / np.bincount(codes)))
-    tail = special.stdtr(dof, -np.abs(t))
-    # Where the tail underflows, this leading term of the same map takes over.
-    far = np.sqrt((dof - 0.5) * np.log1p(t**2 / dof))
-    return np.asarray(np.sign(t) * np.where(tail > 1e-300, -special.ndtri(tail), far))
+    return t_to_z((means[1] - means[0]) * math.sqrt(dof / np.sum(1 / np.bincount(codes))), dof)

@@ -1,0 +1,248 @@
+#import "style.typ": *
+
+= Our additions, with proofs <additions>
+
+*Nothing in this section is in the paper, and none of it is peer-reviewed.* The proofs were written
+by a language model, and read against the code by another. The tests and notebook A try to break
+each guarantee by simulation.
+
+Throughout, $eps tilde N(0, Sigma)$ in $d$ dimensions, with variances $0 < v_i <= 1$, trace $T$ and
+$norm(Sigma)_F <= rho$. The code reaches this form by moving the largest variance into $sigma$. We write
+$tilde(eps)_i = eps_i \/ sqrt(v_i)$ and $tilde(Y)_i = Y_i \/ sqrt(v_i)$, $Z$ for a standard normal
+variable, $overline(Phi)$ for its upper tail, and $z_p$ for the point with $overline(Phi)(z_p) = p$.
+Two bounds follow from these facts alone:
+$ L = min(rho, T/d + sqrt((d-1)/d (rho^2 - T^2/d))), wide
+  tilde(rho)^2 = min(d^2, d + (rho^2 - sum v_i^2) / (min v_i)^2). $
+No eigenvalue of $Sigma$ exceeds $L$: the deviations of the eigenvalues from $T \/ d$ add up to zero, so
+by Cauchy--Schwarz no one of them holds more than the share $(d-1) \/ d$ of their sum of squares. The
+correlation matrix has Frobenius norm at most $tilde(rho)$, as one sees entry by entry off the diagonal.
+
+We use one remark often. If a statistic $X$ and a fixed function $B$ satisfy $PP(X >= x) <= B(x)$ for
+every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
+
+== Inequalities for the whole class
+
+#proposition(1)[even functions][
+  Let $g$ be even, with $EE g(Z)^2$ finite. For standard normals $X, X'$ with correlation $nu$,
+  $0 <= Cov(g(X), g(X')) <= nu^2 Var g(Z)$. Hence, for any set $U$ of coordinates,
+  $ Var sum_(i in U) v_i g(tilde(eps)_i) <= rho^2 Var g(Z) quad "and" quad
+    Var sum_(i in U) g(tilde(eps)_i) <= tilde(rho)^2 Var g(Z). $
+]
+#proof[
+  Expand $g = sum c_k h_k$ in orthonormal Hermite polynomials. Only even $k$ occur. By Mehler's formula
+  the covariance is $sum_(k >= 2) c_k^2 nu^k$, which lies between $0$ and $nu^2 sum_(k >= 2) c_k^2$.
+  Add over pairs, using $v_i v_j nu_(i j)^2 = Sigma_(i j)^2$. All-ones blocks give equality.
+]
+
+#proposition(2)[upper tail of the energy][
+  Let $X = norm(eps)^2 - T$, and let $Lambda$ be any bound on the eigenvalues of $Sigma$. Let $G$ be a
+  standard gamma variable of shape $a = rho^2 \/ (2 Lambda^2)$. For $x > 0$ and any
+  $0 < t <= x \/ (2 Lambda)$,
+  $ PP(X >= x) <= 4/(9 t^2) EE (G - a - x/(2 Lambda) + t)_+^2. $
+]
+#proof[
+  _Step 1: comparison._ Put $X^* = 2 Lambda (G - a)$ and $f(x) = (x - h)_+^2$. We show that
+  $EE f(X) <= EE f(X^*)$. With $lambda_i$ the positive eigenvalues, $X = sum lambda_i (Z_i^2 - 1)$. It is
+  the value at time 1 of a centred Lévy process with no Gaussian part and jump density
+  $sum_i e^(-u \/ 2 lambda_i) \/ (2u)$ on $u > 0$. So is $X^*$, with jump density
+  $(rho^2 \/ Lambda^2) e^(-u \/ 2 Lambda) \/ (2u)$. By smoothing we may take $f''$ continuous, and it stays
+  bounded, non-negative and non-decreasing. Taylor's formula and the substitution $u = lambda_i w$ turn
+  the generator of the first process into
+  $ cal(A) f(x) = sum_i lambda_i^2 H_x (lambda_i), wide
+    H_x (lambda) = integral_0^oo integral_0^1 (1 - r) f''(x + lambda w r) dif r thin (w e^(-w\/2))/2 dif w, $
+  and that of the second into $cal(A)^* f(x) = rho^2 H_x (Lambda)$. Since $H_x$ is non-negative and
+  non-decreasing, and $sum lambda_i^2 <= rho^2$, we have $cal(A) f <= cal(A)^* f$. Take the processes
+  independent. Then $EE f(X_(1-u) + X^*_u)$ has derivative
+  $EE (cal(A)^* - cal(A)) f(X_(1-u) + X^*_u) >= 0$ in $u$, which proves the claim.
+
+  _Step 2: the density $q$ of $norm(eps)^2$ does not increase beyond $T$._ For one positive eigenvalue it
+  decreases everywhere. Otherwise it is bounded, and continuous on $(0, oo)$. The jump density is
+  $k(u) \/ u$ with $k(u) = sum e^(-u \/ 2 lambda_i) \/ 2$ decreasing, so the law is self-decomposable, and
+  therefore unimodal by Yamazato's theorem (_Annals of Probability_ 6, 1978, 523--531; we take the
+  reference from @yamazato). Differentiating the Laplace transform gives
+  $x q(x) = integral_0^x q(x - u) k(u) dif u$. At a mode $m > 0$ this yields
+  $m q(m) <= q(m) integral k = q(m) T$, so $m <= T$.
+
+  _Step 3: Gauss's inequality._ For $h >= 0$, the variable $W = (X - h)_+$ has a non-increasing density on
+  $(0, oo)$, so its law is a mixture of a point mass at $0$ and uniform laws on intervals $(0, w)$. For such
+  a uniform law, $PP(W >= b) = (1 - b\/w)_+ <= 4 w^2 \/ (27 b^2) = 4 EE W^2 \/ (9 b^2)$, and the inequality
+  passes to mixtures. Take $b = 2 Lambda t$ and $h = x - b$, and apply Step 1.
+]
+#code[
+  `_tails.log_energy_tail` takes $Lambda = L$, and a $t$ that depends only on $x$, $rho$ and $L$. We call
+  the resulting bound, capped at 1, $B(x)$, and set $B(x) = 1$ for $x <= 0$. `energy_quantile` rounds $L$
+  up. The expectation is a one-dimensional integral, tested against 60-digit arithmetic. For all-ones
+  blocks of equal size and $Lambda$ equal to that size, the tests find the bound within a factor 2 of the
+  true tail.
+]
+
+#proposition(3)[three simple tails][
+  Let $U$ be a set of $n$ coordinates, $x > 0$, and $p = PP(abs(Z) <= q)$.
+  + $PP(max abs(tilde(eps)_i) >= x) <= 2 d overline(Phi)(x)$.
+  + $PP(sum_(i in U) (eps_i^2 - v_i) <= -x) <= exp(-x^2 \/ (4 rho^2))$.
+  + If $k > n p$, the chance that $abs(tilde(eps)_i) <= q$ for $k$ or more $i in U$ is at most
+    $C(q; k, n) = V \/ (V + (k - n p)^2)$, where $V = tilde(rho)^2 p (1 - p)$. Put $C = 1$ if $k <= n p$.
+]
+#proof[
+  The first is the union bound. For the second, the sum is $sum lambda_i (Z_i^2 - 1)$ with
+  $sum lambda_i^2 <= rho^2$, and
+  $log EE e^(-u lambda (Z^2 - 1)) = u lambda - log(1 + 2 u lambda) \/ 2 <= u^2 lambda^2$ for $u >= 0$.
+  Chernoff's bound at $u = x \/ (2 rho^2)$ finishes. For the third, the count has mean $n p$ and, by
+  Proposition S1, variance at most $V$. Apply Cantelli's inequality.
+]
+
+== Tests of $theta = 0$
+
+#proposition(4)[p-value with $sigma$ known][
+  Under $theta = 0$, for every $Sigma$ in the class, the following is a valid p-value:
+  $ min(1, (2 d overline(Phi)(max abs(tilde(Y)_i) \/ sigma)) / 0.6, B(norm(Y)^2 \/ sigma^2 - T) / 0.4). $
+]
+#proof[
+  Each numerator is a valid p-value, by Propositions S3 and S2. The minimum is at most $alpha < 1$ only if
+  the first is at most $0.6 alpha$ or the second at most $0.4 alpha$.
+]
+#code[`_guaranteed.with_known_sigma`. Both tails fall exponentially, in the square of the largest score and in the energy.]
+
+#proposition(5)[p-value with $sigma$ unknown][
+  Fix $1 <= k <= d$ and finite sets $cal(X) subset (0, d)$ and $cal(X)' subset (0, oo)$. Let $M$ be the
+  largest and $K$ the $k$-th smallest of the $abs(tilde(Y)_i)$, and $N = norm(tilde(Y))$. Let
+  $tilde(B)$ be the bound $B$ for a unit diagonal and $tilde(rho)$. Put
+  $ p_1 &= min_(x in cal(X)) [2 d overline(Phi)(sqrt(d - x) thin M \/ N) + exp(-x^2 \/ (4 tilde(rho)^2))], \
+    p_2 &= min_(x in cal(X)') [tilde(B)(x) + C(sqrt(d + x) thin K \/ N; k, d)]. $
+  Then $min(1, p_1 \/ 0.6, p_2 \/ 0.4)$ is a valid p-value for every $sigma$ and every $Sigma$ in the
+  class. If $theta$ has at most $d - k$ non-zero entries and $norm(theta) -> oo$, then $p_2$ tends in
+  probability to $min_(cal(X)') tilde(B)$.
+]
+#proof[
+  Both ratios are free of $sigma$, so let $sigma = 1$. If $M \/ N >= r$, then $N^2 <= d - x$ or
+  $M >= r sqrt(d - x)$. Proposition S3, applied to $tilde(eps)$, bounds the two chances. This holds for each
+  fixed $r$ and $x$, so the minimum over $x$ bounds $PP(M \/ N >= r)$, and $p_1$ is valid by the remark above.
+  Likewise, if $N \/ K >= r$, then $N^2 >= d + x$ or $K <= sqrt(d + x) \/ r$, and the latter puts $k$
+  coordinates within that distance of $0$. So $p_2$ is valid, and the two combine as before. Under the
+  alternative at least $k$ coordinates are pure noise, so $K$ stays bounded in probability while $N$ grows,
+  and $C(q; k, d) -> 0$ as $q -> 0$.
+]
+#code[
+  `_guaranteed.with_unknown_sigma`, with $k = max(1, ceil(0.8 (d - s)))$. The largest point of $cal(X)'$ is
+  $2000 tilde(rho)$, where $tilde(B)$ is negligible. If $K = 0$, which has probability $0$, the p-value is 1.
+]
+
+#proposition(6)[Monte Carlo p-value][
+  Let $Sigma$ be known. Let $S$ be a statistic that may depend on a pilot sample independent of all else,
+  and $S_1, ..., S_n$ its values on $n$ independent null draws. Let $c$ count those with $S_j >= S(Y)$, and
+  $p = (1 + c) \/ (n + 1)$. Under $theta = 0$, $PP(p <= alpha) <= alpha$, with equality at multiples of
+  $1 \/ (n + 1)$ if ties have probability $0$. Validity remains if, when $c = 0$, $p$ is replaced by the
+  smaller of itself and any other valid p-value.
+]
+#proof[
+  Given the pilot, the $n + 1$ values are exchangeable, so the rank of $S(Y)$ is uniform, and counting ties
+  can only raise $p$. For $alpha >= 1 \/ (n + 1)$ the replacement does not change the event
+  ${p <= alpha}$. For smaller $alpha$ that event requires the other p-value to be at most $alpha$.
+]
+#code[
+  `NullSample.of_signal_test` and `signal_test`. With $sigma$ unknown, $S$ is computed from $tilde(Y) \/ K$,
+  so its null law is free of $sigma$. Each p-value of a batch is valid, but they share their draws.
+]
+
+== Intervals for the norm
+
+Let $theta$ have at most $s$ non-zero entries (take $s = d$ if nothing is known), and let $A_s$ be the sum
+of the $s$ largest $Y_i^2$. For a level $alpha$, set
+$ a = z_(0.15 alpha) sqrt(L), quad b = z_(0.35 alpha) sqrt(min(L, s)), quad
+  tau = z_(0.15 alpha \/ 2d), quad E_- = (T - 2 rho sqrt(-log(0.15 alpha)))_+, $
+and let $E_+ = T + x$, where Proposition S2 bounds $PP(X >= x)$ by $0.2 alpha$. Define
+$ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
+    sqrt(sigma^2 a^2 + (norm(Y)^2 - sigma^2 E_+)_+) - sigma a }, \
+  u(sigma) &= sigma b + sqrt(min{A_s, (sigma^2 b^2 + norm(Y)^2 - sigma^2 E_-)_+}). $
+
+#proposition(7)[interval with $sigma$ known][
+  For every $Sigma$ in the class, $PP(ell(sigma) <= norm(theta) <= u(sigma)) >= 1 - alpha$. The end
+  $ell$ does not involve $s$, and holds with that probability even if $s$ is wrong.
+]
+#proof[
+  Write $r = norm(theta)$, and let $xi = theta^top eps \/ r$, or $0$ if $r = 0$. It is normal with variance at
+  most $L$, and also at most $s$, which bounds the trace of $Sigma$ on the support. Consider five events:
+  $ xi <= a, quad xi >= -b, quad max abs(tilde(eps)_i) <= tau, quad norm(eps)^2 <= E_+, quad norm(eps)^2 >= E_-. $
+  They fail with chances at most $0.15$, $0.35$, $0.15$, $0.2$ and $0.15$ times $alpha$, by Propositions S2
+  and S3. Suppose all hold. The first term of $ell$ is the distance from $Y$ to the box
+  ${abs(y_i) <= sigma tau sqrt(v_i)}$. The box contains $sigma eps$, so that distance is at most $r$. Next,
+  $norm(Y)^2 = r^2 + 2 sigma r xi + sigma^2 norm(eps)^2$ lies between
+  $r^2 - 2 sigma b r + sigma^2 E_-$ and $r^2 + 2 sigma a r + sigma^2 E_+$. Completing the squares gives the
+  second terms of $u$ and of $ell$. Last, if $r > 0$ then $sqrt(A_s)$ is at least the norm of $Y$ on the support,
+  which is at least $theta^top Y \/ r = r + sigma xi >= r - sigma b$. Only the second event involves $s$, and
+  $ell$ does not use it.
+]
+
+#proposition(8)[interval with $sigma$ unknown][
+  Compute $a$, $b$, $tau$, $E_plus.minus$ at level $0.8 alpha$. Let $R_m$ be $norm(Y)^2$ less its $m$ largest
+  terms. Fix $k$ with $s < k <= d$, let $K$ be the $k$-th smallest $abs(tilde(Y)_i)$, and let $q$ solve
+  $C(q; k - s, d - s) = 0.2 alpha$. Put
+  $ overline(sigma) = min{K / q, thick min_m sqrt(R_m / (E_- - s - m tau^2))}, $
+  over those $m >= 0$ with a positive denominator. For every $sigma$ and every $Sigma$ in the class,
+  $PP(ell(overline(sigma)) <= norm(theta) <= overline(sigma) b + sqrt(A_s)) >= 1 - alpha$. The same holds
+  without the term $K \/ q$. If no term is left, the interval is $[0, oo)$.
+]
+#proof[
+  Fix a set $U$ of $d - s$ coordinates on which $theta$ vanishes. Keep the first four events of the last proof.
+  Replace the fifth by $sum_(i in U) eps_i^2 >= E_- - s$, which fails with no greater chance than was allowed
+  for it, by Proposition S3 and $sum_(i in U) v_i >= T - s$. Add a sixth, which fails with chance at most
+  $0.2 alpha$: fewer than $k - s$ of the $i in U$ have $abs(tilde(eps)_i) <= q$. Suppose all six hold. Then fewer
+  than $k$ of all the $abs(tilde(Y)_i)$ are at most $sigma q$, so $sigma < K \/ q$. Dropping $m$ terms removes at
+  most $m sigma^2 tau^2$ from $sum_(i in U) Y_i^2$, so $R_m >= sigma^2 (E_- - s - m tau^2)$. Thus
+  $sigma <= overline(sigma)$. The three inequalities of the last proof that do not use the fifth event remain
+  true when $sigma$ is replaced by a larger number.
+]
+#code[
+  `_interval.norm_interval`, with $k = max(ceil(0.8 (d - s)), ceil(d \/ 2))$. It raises the high end to the low
+  one if they cross, and returns $[0, oo)$ if $overline(sigma) = 0$. Both changes only enlarge the interval.
+]
+
+== Numbers for the paper's theorems
+
+#proposition(9)[constants for Theorem 1][
+  The paper's two bounds on $hat(Q)$ hold with $C = 183$, and its bound on $hat(N)$ with $C = 37$. They hold
+  as well for the estimators that use a bound $rho$, with $psi = phi.alt(s, rho^2)$.
+]
+#proof[
+  Let $sigma = 1$, $r = norm(theta)$, and let $lambda$ be the largest eigenvalue of $Sigma$ on the support $S$.
+  Coordinates with $v_i = 0$ are allowed here, and contribute no error. Write
+  $hat(Q) - r^2 = 2 theta^top eps + D$. We claim that $norm(D)_2 <= 13.35 psi$, where $norm(dot)_2$ is the
+  root mean square. For $s > rho$, $D = norm(eps)^2 - T$ and $norm(D)_2 <= sqrt(2) psi$.
+
+  For $s <= rho$ put $kappa = rho \/ s >= 1$ and $l = log(1 + kappa^2) >= log 2$, so that $tau^2 = 9 l$ and
+  $psi = s l$. The $chi_1^2$ law has hazard rate at least $1\/2$. So given $abs(Z) > tau$, the overshoot
+  $Z^2 - tau^2$ is stochastically below an exponential variable of mean 2. Hence $tau^2 <= beta <= tau^2 + 2$,
+  and $g(z) = (z^2 - beta) ind(abs(z) > tau)$ has mean $0$ and variance at most $8 e^(-tau^2 \/ 2)$. Now
+  $ D = sum_(i in.not S) v_i g(tilde(eps)_i) + sum_(i in S) (eps_i^2 - v_i) + sum_(i in S) v_i (1 + g(tilde(Y)_i) - tilde(Y)_i^2). $
+  By Proposition S1 the first sum has root mean square at most
+  $sqrt(8) s kappa (1 + kappa^2)^(-9\/4) <= 0.595 s$, the worst case being $kappa = 1$. The second has at most
+  $sqrt(2) s$. In the third, $g(y) - y^2$ lies in $[-beta, 0]$, so each term is at most $beta - 1 <= 9 l + 1$ in
+  size. Altogether $norm(D)_2 <= s (9 l + 3.01) <= 13.35 psi$.
+
+  So $norm(hat(Q) - r^2)_2 <= 2 r sqrt(lambda) + 13.35 psi$, and Cauchy--Schwarz gives
+  $C = 4 + 13.35^2 < 183$. The second bound follows from $lambda <= overline(psi)$. For the norm,
+  $abs(hat(N) - r) <= 2 abs(theta^top eps) \/ r + sqrt(abs(D))$, without the first term if $r = 0$. Also
+  $lambda <= min(s, rho) <= psi \/ log 2$. Hence
+  $norm(hat(N) - r)_2^2 <= (2 \/ sqrt(log 2) + sqrt(13.35))^2 psi < 37 psi$.
+]
+#code[
+  `exact.SQUARED_NORM_CONSTANT` and `exact.NORM_CONSTANT`. For one $theta$ and $Sigma$,
+  `exact.squared_norm_mse` adds the squared bias of $hat(Q)$ to the sum of all covariances between its terms.
+]
+
+#proposition(10)[computable lower bounds][
+  Let $P_0$ be the law of $Y$ at $theta = 0$ and noise level $sigma_0$. Let $P_1$ be its law at noise level 1,
+  mixed over a prior on signals of norm $r$, and let $Gamma = dif P_1 \/ dif P_0$. If the covariance and all
+  these signals belong to the class, then every estimator's worst squared error over $sigma^2$, and every
+  test's risk at separation $r$, are respectively at least
+  $ r^2 / 2 thin EE_0 [Gamma / (1 + sigma_0^2 Gamma)] quad "and" quad EE_0 min(1, Gamma). $
+]
+#proof[
+  A worst case is at least the average of the risks under $P_0$ and $P_1$, which for an estimate $t$ is
+  $EE_0 [t^2 \/ sigma_0^2 + (t - r)^2 Gamma] \/ 2$. Minimize over $t$ inside the expectation. For a test $Psi$,
+  the two errors add up to $EE_0 [Psi + (1 - Psi) Gamma] >= EE_0 min(1, Gamma)$.
+]
+#code[
+  `Instance.bayes_risk` and `Instance.testing_risk`. The reduced vector is sufficient, so $Gamma$ is computed
+  from it. With $sigma$ known, $sigma_0 = 1$.
+]

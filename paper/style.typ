@@ -1,0 +1,42 @@
+// Shared look, and access to the numbers that build.py takes from the executed notebooks.
+#let data = json(bytes(sys.inputs.at("data")))
+
+// A value that a notebook computed and displayed, by the notebook's label and the value's name.
+#let measured(notebook, name) = data.notebooks.at(notebook).values.at(name)
+
+#let ruled(columns, rows, size: 8.5pt) = {
+  set text(size: size)
+  set par(justify: false)
+  table(
+    columns: columns,
+    align: left,
+    inset: (x: 4pt, y: 3.5pt),
+    stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.2pt + luma(200) }),
+    table.header(..rows.first().map(strong)),
+    ..rows.slice(1).flatten(),
+  )
+}
+
+#let measured-table(notebook, name, caption, columns: auto, size: 8.5pt) = {
+  let rows = data.notebooks.at(notebook).tables.at(name)
+  let widths = if columns == auto { rows.first().len() } else { columns }
+  figure(ruled(widths, rows, size: size), kind: table, caption: [#caption (Notebook #notebook.)])
+}
+
+#let shown(name, caption, width: 100%) = figure(
+  image("/figures/" + name + ".png", width: width),
+  caption: [#caption (Notebook #data.figures.at(name).)],
+)
+
+#let proposition(number, title, body) = block(above: 1.4em, breakable: false)[
+  *Proposition S#number* (#title; not in the paper)*.* #body
+]
+#let proof(body) = block[_Proof._ #body #h(1fr) $square$]
+#let code(where) = block(text(size: 9pt)[_In the code:_ #where])
+
+#let Var = math.op("Var")
+#let Cov = math.op("Cov")
+#let EE = $bb(E)$
+#let PP = $bb(P)$
+#let ind(x) = $bb(1){#x}$
+#let eps = $epsilon$

@@ -1,0 +1,176 @@
+"""A table in a file, whose columns are read as numbers or as text in chunks of rows."""
+
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from sparsenorm._checks import FloatArray
+from sparsenorm.compendium.files import _layout, _text
+
+_CHUNK = 2**24  # Characters parsed at once.
+_HEAD_LINES, _HEAD_SIZE = 400, 2**21
+_TOTAL = re.compile(r'\W*(grand total|totals?|sum|mean|average):?"?\s*[\s,;|]', re.IGNORECASE)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def to_numbers(cells: "pd.Series[Any]", where: str) -> FloatArray:
+    """The cells as numbers, with NaN for missing ones. The index gives their line numbers."""
+    if cells.dtype.kind in "fiu":
+        return cells.to_numpy(np.float64)
+    text = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+    missing = text.str.casefold().isin(_layout.MISSING).to_numpy()
+    plain = text.mask(missing, "nan").str.replace(",", ".").str.replace("_", "!")
+    try:
+        return plain.to_numpy(object).astype(np.float64)
+    except ValueError:
+        line, cell = next(x for x in text[~missing].items() if not _layout.is_number(x[1]))
+        raise ValueError(
+            f"line {line} has {cell[:40]!r} in {where}, which is not a number"
+        ) from None
+
+
+class Table:
+    """`names` are the header's cells, or "1", "2", ... if `named` is false."""
+
+    def __init__(self, content: IO[str] | pd.DataFrame, hints: Collection[str], notes: list[str]):
+        self._content, self.notes = content, notes
+        self.headers: list[list[str]] = []
+        names: list[str] | None
+        if isinstance(content, pd.DataFrame):
+            names = None if isinstance(content.columns, pd.RangeIndex) else list(content.columns)
+            self.numeric = [dtype.kind in "fiub" for dtype in content.dtypes]
+            self.first_rows: list[list[str]] = []
+        else:
+            self._layout = _layout.sniff(self._head(content), hints)
+            names, self.numeric = self._layout.names, self._layout.numeric
+            self.headers, self.first_rows = self._layout.headers, self._layout.first_rows
+            if self._layout.skipped:
+                notes.append(f"Skipped {self._layout.skipped} title line(s) above the table.")
+        self.named = names is not None
+        self.names = names or [str(i + 1) for i in range(len(self.numeric))]
+
+    def holds_numbers(self, i: int) -> bool:
+        """Whether a matrix has values in column i. A named but empty one has missing values."""
+        empty = not any(row[i] for row in self.first_rows if i < len(row))
+        return self.numeric[i] or (empty and self.named and bool(self.names[i]))
+
+    def note_ignored(self, columns: Sequence[int]) -> None:
+        """Say which named columns of a matrix are not used."""
+        names = [repr(self.names[i]) for i in columns if self.named and self.names[i]]
+        if names:
+            self.notes.append(f"Column(s) not used as data: {', '.join(names[:10])}.")
+
+    @staticmethod
+    def _head(text: IO[str]) -> list[str]:
+        lines: list[str] = []
+        rows = size = 0
+        while (rows < 5 or (rows < _HEAD_LINES and size < _HEAD_SIZE)) and (
+            line := text.readline(_CHUNK)
+        ):
+            if len(line) == _CHUNK or len(lines) > 10**6:
+                raise ValueError("it does not look like a table: put each row on a line of its own")
+            lines.append(line)
+            if line.strip() and not _layout.is_comment(line):
+                rows, size = rows + 1, size + len(line)
+        return lines
+
+    def _parse(
+        self, lines: list[str], first: int, texts: Sequence[int], decimal: str
+    ) -> pd.DataFrame:
+        """Some lines as a frame indexed by line number, without empty rows and comments."""
+        width, separator = len(self.names), self._layout.separator
+        block = "".join(lines)
+        if any(mark in block for mark in ("#", "//", "```")):
+            block = "".join("\n" if _layout.is_comment(line) else line for line in lines)
+        if width == 1:  # This is how pandas writes a missing value in a lone column.
+            block = re.sub(r'(?m)^""$', "NA", block)
+        # A first row of the expected width makes pandas refuse any longer one.
+        guard = (" " if separator == _layout.WHITESPACE else separator).join(["0"] * width)
+        try:
+            frame = pd.read_csv(
+                io.StringIO(f"{guard}\n{block}"), sep=separator, header=None, decimal=decimal,
+                dtype=dict.fromkeys(texts, object), keep_default_na=False, na_values=[""],
+                skip_blank_lines=False, skipinitialspace=True, low_memory=False,
+            )  # fmt: skip
+        except pd.errors.ParserError as error:
+            found = re.search(r"line (\d+), saw (\d+)", str(error))
+            if not found:
+                raise ValueError("it has a quotation mark that is never closed") from error
+            line = int(found[1]) + first - 2
+            raise ValueError(f"line {line} has {found[2]} cells, and other rows {width}") from error
+        frame = frame.set_axis(range(first - 1, first - 1 + len(frame))).iloc[1:].dropna(how="all")
+        if separator == _layout.WHITESPACE and frame[width - 1].isna().any():
+            line = int(frame.index[frame[width - 1].isna()][0])
+            raise ValueError(
+                f"line {line} has fewer than {width} cells: write NA for a missing one"
+            )
+        return frame
+
+    def _decimal(self, numbers: Sequence[int]) -> str:
+        cells = [row[i] for row in self.first_rows for i in numbers if i < len(row)]
+        commas = [cell for cell in cells if "," in cell and _layout.is_number(cell)]
+        if not commas:
+            return "."
+        if self._layout.separator != ";" and all(map(_THOUSANDS.fullmatch, commas)):
+            raise ValueError(
+                f"{commas[0]!r} could have a decimal comma or a thousands separator: "
+                "save the numbers with decimal points and no separators"
+            )
+        if any("." in cell and _layout.is_number(cell) for cell in cells):
+            raise ValueError(f"it mixes decimal points with commas, as in {commas[0]!r}")
+        self.notes.append("Commas were read as decimal marks.")
+        return "." if self._layout.separator == "," else ","
+
+    def _chunks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[pd.DataFrame]:
+        if isinstance(self._content, pd.DataFrame):
+            frame = self._content.set_axis(range(len(self.names)), axis=1)
+            yield frame.set_axis(range(1, len(frame) + 1))
+            return
+        decimal = self._decimal(numbers)
+        self._content.seek(0)
+        for _ in range(self._layout.start):
+            self._content.readline()
+        first = self._layout.start + 1
+        lines = self._content.readlines(_CHUNK)
+        while lines:
+            following = self._content.readlines(_CHUNK)
+            last = max(
+                (i for i, line in enumerate(lines[-50:], max(0, len(lines) - 50)) if line.strip()),
+                default=0,
+            )
+            if not following and _TOTAL.match(lines[last]):
+                self.notes.append(f"Skipped the row of totals at line {first + last}.")
+                lines[last] = "\n"
+            yield self._parse(lines, first, texts, decimal)
+            first, lines = first + len(lines), following
+
+    def read(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> pd.DataFrame:
+        """The chosen columns, keyed by position and indexed by line number."""
+        parts = []
+        for chunk in self._chunks(numbers, texts):
+            columns: dict[int, Any] = {
+                i: to_numbers(chunk[i], f"column {self.names[i]!r}") for i in numbers
+            }
+            columns |= {i: chunk[i].fillna("").astype(str).str.strip() for i in texts}
+            parts.append(pd.DataFrame(columns, index=chunk.index))
+        if not sum(map(len, parts)):
+            raise ValueError("it has no rows of data")
+        return pd.concat(parts)
+
+
+@contextmanager
+def open_table(source: str, notes: list[str], hints: Collection[str] = ()) -> Iterator[Table]:
+    """The table in a file. Errors raised while it is open are given the file's name."""
+    name = "standard input" if source == "-" else source
+    try:
+        with _text.opened(source, notes) as content:
+            yield Table(content, hints, notes)
+    except OSError as error:
+        raise ValueError(f"cannot read {name}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from error

@@ -1,0 +1,90 @@
+"""The committed notebooks, the pins and the package's weight."""
+
+import base64
+import re
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from sparsenorm import __version__
+from sparsenorm.compendium import parameters
+
+
+@pytest.fixture(scope="module")
+def notebooks(root):
+    found = {path: nbformat.read(path, 4) for path in sorted(root.glob("notebooks/*.ipynb"))}
+    assert found
+    return found
+
+
+def test_nbval_has_every_cell_to_compare(notebooks):
+    for path, notebook in notebooks.items():
+        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+        assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1)), path
+        assert [cell.metadata for cell in code if cell.metadata] == [{"tags": ["parameters"]}]
+        assert not any("NBVAL" in cell.source for cell in code)
+        kinds = {output.output_type for cell in code for output in cell.outputs}
+        assert kinds == {"display_data"}, path
+
+
+def test_notebooks_record_their_parameters_and_version(notebooks):
+    for path, notebook in notebooks.items():
+        first = next(cell for cell in notebook.cells if cell.get("outputs")).outputs[0]
+        assert f"sparsenorm {__version__}:" in first.data["text/plain"]
+        for name, parameter in parameters.declared(path).items():
+            assert parameter.meaning
+            assert "=" not in parameter.meaning, "papermill would hide this parameter"
+            if name not in ("workers", "scheduler"):
+                assert f"{name}={parameter.default!r}" in first.data["text/plain"], path
+
+
+def test_notebooks_link_to_their_neighbours_and_suit_github(notebooks):
+    names = [path.name for path in notebooks]
+    for i, notebook in enumerate(notebooks.values()):
+        links = re.findall(r"\]\((\w+\.ipynb)\)", notebook.cells[-1].source)
+        assert links == names[max(i - 1, 0) : i] + names[i + 1 : i + 2]
+        text = nbformat.writes(notebook)
+        assert not re.search(r"operatorname|newcommand|[\" ]/(root|home|work|tmp)/", text)
+
+
+def test_figures_are_exactly_those_in_the_notebooks(notebooks, root):
+    shown = {
+        output.metadata["sparsenorm"]["figure"]: base64.b64decode(output.data["image/png"])
+        for notebook in notebooks.values()
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+        if "image/png" in output.data
+    }
+    stored = {path.stem: path.read_bytes() for path in root.glob("figures/*")}
+    assert shown.keys() == stored.keys()
+    assert [name for name in shown if shown[name] != stored[name]] == []
+
+
+def test_pins_cover_the_requirements_and_conda_is_in_step(root):
+    lines = (root / "constraints.txt").read_text().splitlines()
+    pairs = (line.split("==") for line in lines if not line.startswith("#"))
+    pins = {canonicalize_name(name): version for name, version in pairs}
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    for text in project["dependencies"] + [text for extra in extras.values() for text in extra]:
+        wanted = Requirement(text)
+        assert (
+            wanted.name == "sparsenorm" or pins[canonicalize_name(wanted.name)] in wanted.specifier
+        )
+    *_, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    names = [Requirement(text).name for text in project["dependencies"] + extras["notebooks"]]
+    assert pip["pip"] == [f"{name}=={pins[name]}" for name in names] + ["-e ."]
+
+
+def test_importing_the_library_loads_no_plotting_or_jupyter():
+    code = "import sys, sparsenorm, sparsenorm.simulation; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"matplotlib", "seaborn", "IPython", "papermill"} & set(loaded.stdout.split())
