@@ -7,7 +7,8 @@ by a language model, and read against the code by another. The tests and noteboo
 each guarantee by simulation.
 
 Throughout, $eps tilde N(0, Sigma)$ in $d$ dimensions, with variances $0 < v_i <= 1$, trace $T$ and
-$norm(Sigma)_F <= rho$. The code reaches this form by moving the largest variance into $sigma$. We write
+$norm(Sigma)_F <= rho$. The recommended functions reach this form by moving the largest variance
+into $sigma$; the printed estimators leave that to the caller. We write
 $tilde(eps)_i = eps_i \/ sqrt(v_i)$ and $tilde(Y)_i = Y_i \/ sqrt(v_i)$, $Z$ for a standard normal
 variable, $overline(Phi)$ for its upper tail, and $z_p$ for the point with $overline(Phi)(z_p) = p$.
 Two bounds follow from these facts alone:
@@ -16,6 +17,8 @@ $ L = min(rho, T/d + sqrt((d-1)/d (rho^2 - T^2/d))), wide
 No eigenvalue of $Sigma$ exceeds $L$: the deviations of the eigenvalues from $T \/ d$ add up to zero, so
 by Cauchy--Schwarz no one of them holds more than the share $(d-1) \/ d$ of their sum of squares. The
 correlation matrix has Frobenius norm at most $tilde(rho)$, as one sees entry by entry off the diagonal.
+With unequal variances, the code first raises $rho$ by two parts in $10^7$, to absorb rounding in that
+difference.
 
 We use one remark often. If a statistic $X$ and a fixed function $B$ satisfy $PP(X >= x) <= B(x)$ for
 every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
@@ -73,7 +76,7 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
   the resulting bound, capped at 1, $B(x)$, and set $B(x) = 1$ for $x <= 0$. `energy_quantile` rounds $L$
   up. The expectation is a one-dimensional integral, tested against 60-digit arithmetic. For all-ones
   blocks of equal size and $Lambda$ equal to that size, the tests find the bound within a factor 2 of the
-  true tail.
+  true tail wherever that lies between $10^(-250)$ and $0.05$.
 ]
 
 #proposition(3)[three simple tails][
@@ -142,6 +145,7 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
 #code[
   `NullSample.of_signal_test` and `signal_test`. With $sigma$ unknown, $S$ is computed from $tilde(Y) \/ K$,
   so its null law is free of $sigma$. Each p-value of a batch is valid, but they share their draws.
+  Values within about $10^(-7)$ of each other count as ties, so that rounding cannot break one.
 ]
 
 == Intervals for the norm
@@ -149,7 +153,7 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
 Let $theta$ have at most $s$ non-zero entries (take $s = d$ if nothing is known), and let $A_s$ be the sum
 of the $s$ largest $Y_i^2$. For a level $alpha$, set
 $ a = z_(0.15 alpha) sqrt(L), quad b = z_(0.35 alpha) sqrt(min(L, s)), quad
-  tau = z_(0.15 alpha \/ 2d), quad E_- = (T - 2 rho sqrt(-log(0.15 alpha)))_+, $
+  tau = z_(0.15 alpha \/ (2d)), quad E_- = (T - 2 rho sqrt(-log(0.15 alpha)))_+, $
 and let $E_+ = T + x$, where Proposition S2 bounds $PP(X >= x)$ by $0.2 alpha$. Define
 $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
     sqrt(sigma^2 a^2 + (norm(Y)^2 - sigma^2 E_+)_+) - sigma a }, \
@@ -200,7 +204,7 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 == Numbers for the paper's theorems
 
 #proposition(9)[constants for Theorem 1][
-  The paper's two bounds on $hat(Q)$ hold with $C = 183$, and its bound on $hat(N)$ with $C = 37$. They hold
+  If no variance exceeds 1, the paper's two bounds on $hat(Q)$ hold with $C = 183$, and its bound on $hat(N)$ with $C = 37$. They hold
   as well for the estimators that use a bound $rho$, with $psi = phi.alt(s, rho^2)$.
 ]
 #proof[
@@ -232,8 +236,8 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 
 #proposition(10)[computable lower bounds][
   Let $P_0$ be the law of $Y$ at $theta = 0$ and noise level $sigma_0$. Let $P_1$ be its law at noise level 1,
-  mixed over a prior on signals of norm $r$, and let $Gamma = dif P_1 \/ dif P_0$. If the covariance and all
-  these signals belong to the class, then every estimator's worst squared error over $sigma^2$, and every
+  mixed over a prior on signals of norm $r$, and suppose that $Gamma = dif P_1 \/ dif P_0$ exists. If the
+  covariance, these signals and both noise levels belong to the class, then every estimator's worst squared error over $sigma^2$, and every
   test's risk at separation $r$, are respectively at least
   $ r^2 / 2 thin EE_0 [Gamma / (1 + sigma_0^2 Gamma)] quad "and" quad EE_0 min(1, Gamma). $
 ]
@@ -244,5 +248,5 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 ]
 #code[
   `Instance.bayes_risk` and `Instance.testing_risk`. The reduced vector is sufficient, so $Gamma$ is computed
-  from it. With $sigma$ known, $sigma_0 = 1$.
+  from it. With $sigma$ known, $sigma_0 = 1$. The expectations are estimated by simulation.
 ]

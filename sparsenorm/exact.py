@@ -11,9 +11,9 @@ from sparsenorm.gaussian import TailQuadratic
 
 __all__ = ["NORM_CONSTANT", "SQUARED_NORM_CONSTANT", "squared_norm_mse"]
 
-#: Valid as `constant` in `rates.theorem1_norm_bound`, by Proposition S9 of the supplement.
+#: Valid as `constant` in `rates.theorem1_norm_bound` if no variance is above 1 (Proposition S9).
 NORM_CONSTANT = 37.0
-#: Valid as `constant` in `rates.theorem1_squared_norm_bound`, by the same proposition.
+#: Valid as `constant` in `rates.theorem1_squared_norm_bound`, on the same terms.
 SQUARED_NORM_CONSTANT = 183.0
 
 

@@ -90,17 +90,16 @@ class Instance:
         return y[..., np.arange(self._reduced_d) * self.block_size]
 
     def log_likelihood_ratio(self, reduced: ArrayLike, height: float) -> FloatArray:
-        """The log of the prior's density over the null's, at the output of `reduce`.
-
-        It is infinite once height times an observation passes 710, where cosh overflows.
-        """
+        """The log of the prior's density over the null's, at the output of `reduce`."""
         x, height = _checks.finite_array("reduced", reduced), _checks.positive("height", height)
         if x.shape[-1:] != (self._reduced_d,):
             raise ValueError(f"reduced must have {self._reduced_d} coordinates, got {x.shape}")
-        cosh = height * x[..., : self.blocks]
-        with np.errstate(over="ignore"):
-            sums = np.add.reduceat(np.cosh(cosh, out=cosh), self._runs[:-1], axis=-1)
-        signal = np.log(sums / np.diff(self._runs)).sum(axis=-1) - self.active * height**2 / 2
+        cosh, starts = height * x[..., : self.blocks], self._runs[:-1]
+        if max(cosh.max(), -cosh.min()) < 600:
+            logs = np.log(np.add.reduceat(np.cosh(cosh, out=cosh), starts, axis=-1))
+        else:  # Much slower, but cannot overflow.
+            logs = np.logaddexp.reduceat(np.logaddexp(cosh, -cosh), starts, axis=-1) - math.log(2)
+        signal = np.sum(logs - np.log(np.diff(self._runs)) - height**2 / 2, axis=-1)
         null = self.null_sigma(height)
         energy = np.einsum("...i,...i", x, x)
         scale = self._reduced_d * math.log(null) - (1 - null**-2) * energy / 2

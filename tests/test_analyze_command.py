@@ -96,7 +96,14 @@ SAVED = {
     "comments": "# made by a script\n" + CSV.replace("gèned", "# checked, twice\ngèned"),
     "empty rows": "\n\n" + CSV.replace("\n", "\n\n"),
     "header case": " Gene , Z Score ,n\n" + rows("{name}, {z} ,7"),
-    "totals": CSV + "Total,3.5\n",
+    "totals": CSV + "Total,3.5\nSD,1.9\n,\n# end\n",
+    "autosum": CSV + ",3.5\n",
+    "footnote": CSV + "Source: a study, 2021\n",
+    "title ending in a number": "Supplementary Table 2, 2021\n" + CSV,
+    "spare separator": "gene,z,n\n" + rows("{name},{z},100,"),
+    "bars in names": "z,gene\n" + rows("{z},{name}|7{i}"),
+    "pandas header 0": pd.Series(Z).to_csv(index=False),
+    "pandas row": pd.DataFrame([Z]).to_csv(),
     "R write.csv": '"","x"\n' + rows('"{i}",{z}'),
     "R write.table": '"x"\n' + rows('"{i}" {z}'),
     "pandas series": pd.Series(Z).to_csv(),
@@ -151,6 +158,11 @@ def test_columns_are_chosen_by_name(answer, refusal):
         (CSV + "x,NA\n\ny,inf\n", "2 score(s) are missing or infinite, the first at line 14"),
         ('z\n1\n""\n2\n', "the first at line 3"),
         (gzip.compress(CSV.encode())[:-20], "damaged or cut short"),
+        ("snp,bp,z\na,10,1.5\nb,20,\nc,30,\n", "2 score(s) are missing"),
+        ("snp,z\na,1,5\nb,2,5\n", "one name for each of 3 columns"),
+        ("1.5 -0.3 2.2 0.7 -1.1\n4.1\n", "line 1 has 5 cells"),
+        ("1.5*\n2\n3\n4\n", "line 1 has '1.5*'"),
+        ("SNP TEST Z\na ADD 1\na AGE 9\n", "TEST has several values"),
         (b"PK\x03\x04 and no more", "not a readable xlsx"),
         (bytes(range(256)), "is not text"),
     ],
@@ -297,7 +309,7 @@ def test_trouble_with_groups_is_named(answer, refusal, data):
     samples.assign(flat=1.0, kind=list("aaaabbbccc")).to_csv("data.csv")
     assert "'a', 'b', 'c'. Choose two with --compare" in refusal("data.csv", "--groups", "kind")
     pair = ("data.csv", "--groups", "kind", "--compare", "a", "c")
-    assert "1 constant column(s) within groups" in refusal(*pair)
+    assert "1 feature(s) are constant within groups: 'flat'" in refusal(*pair)
     assert answer(*pair, "--drop-missing")["d"] == D
     assert "no column or row called 'sort'" in refusal("data.csv", "--groups", "sort")
 
@@ -311,3 +323,29 @@ def test_rho_from_replicates_either_way_round(answer, refusal, data):
     got = answer(save(CSV), "--samples", "samples.csv", "--groups", save("\n".join(groups), "g"))
     assert got["rho"] == pytest.approx(sn.estimate_rho(samples, groups=groups).upper)
     assert "wrong size" in refusal(save("1\n2\n3\n"), "--samples", "samples.csv")
+
+
+@pytest.mark.parametrize("ids", [[f"s{i}x" for i in range(10)], range(101, 111), range(1, 11)])
+def test_a_sample_sheet_is_matched_by_name(answer, refusal, data, ids):
+    samples, groups = data
+    samples.assign(group=groups, age=range(40, 50)).to_csv("inside.csv")
+    expected = answer("inside.csv", "--groups", "group")
+    assert expected["d"] == D
+    sheet = pd.DataFrame({"IID": ids, "group": groups, "sex": list("mmmmmfffff")})
+    sheet.sample(frac=1, random_state=0).reset_index(drop=True).to_csv("sheet.csv")
+    samples = samples.set_axis(ids).rename_axis("patient")
+    for layout in (samples, samples.T.rename_axis("gene")):
+        layout.to_csv("data.csv")
+        assert (
+            answer("data.csv", "--groups", "sheet.csv")["log10_pvalue"] == expected["log10_pvalue"]
+        )
+    sheet.rename(columns={"group": "arm"}).to_csv("sheet.csv")
+    assert "not clear which column" in refusal("data.csv", "--groups", "sheet.csv")
+
+
+def test_shuffled_row_numbers_are_labels_too(answer):
+    cov = NOISE.toarray() * np.outer(*[np.linspace(3, 1, D)] * 2)
+    pd.DataFrame(cov).to_csv("cov.csv")
+    pd.Series(Z, name="z").sort_values().to_csv("z.csv")
+    got = answer("z.csv", "--cov", "cov.csv", "--sigma", 1)
+    np.testing.assert_allclose(got["interval"], sn.analyze(Z, cov=cov, sigma=1).interval)

@@ -98,3 +98,18 @@ def test_power_goes_to_one_without_sigma(s):
     y = noise.sample(100, 0)
     y[:, :s] += 12
     assert np.all(sn.signal_test(y, rho=noise.frobenius_norm).pvalue < 0.05)
+
+
+def test_correlation_among_tiny_variances_is_not_lost_to_rounding():
+    noise = cv.Blocks(1000, [700], variances=np.r_[np.full(700, 1e-10), np.ones(300)])
+    result = sn.signal_test(
+        noise.sample(1000, 0), rho=noise.frobenius_norm, variances=noise.variances
+    )
+    assert np.mean(result.pvalue <= 0.05) <= 0.05 + slack(0.05, 1000)
+
+
+@pytest.mark.parametrize("size", [33, 99])
+def test_rounding_does_not_break_ties(size):
+    noise = cv.Blocks(99, size)
+    p = sn.signal_test(cv.Matrix(noise.toarray()).sample(1000, 0), cov=noise, rng=1).pvalue
+    assert np.mean(p <= 0.1) <= 0.1 + slack(0.1, 900)

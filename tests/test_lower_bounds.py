@@ -75,3 +75,8 @@ def test_risks_of_one_block_against_quadrature(hidden):
 def test_an_empty_class_is_refused():
     with pytest.raises(ValueError, match="rho = 9 is impossible"):
         lower_bounds.known_sigma(s=1, d=100, rho=9)
+
+
+def test_an_obvious_signal_has_no_risk_even_where_cosh_overflows():
+    instance = lower_bounds.unknown_sigma(s=50, d=100, rho=10)
+    assert instance.testing_risk(Study(100, 0), [10, 25, 500]).risk.max() < 1e-9

@@ -98,7 +98,7 @@ def _add_analyze(commands: Any) -> None:
     add = parser.add_argument_group("their dependence (give one)").add_argument
     add("--rho", metavar="R", help="a bound on the Frobenius norm of their correlation matrix, "
         "from sqrt(d) to d for d scores; or the word independent")  # fmt: skip
-    add("--cov", metavar="FILE", help="their covariance or LD matrix")
+    add("--cov", metavar="FILE", help="their covariance or LD matrix (square; r, not r^2)")
     add("--samples", metavar="FILE", help="replicate samples of the same features")
     add = parser.add_argument_group("or a data matrix, either way round").add_argument
     add("--groups", metavar="NAME", help="the column or row with each sample's group, or a file of "

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sparsenorm import _checks
 from sparsenorm._checks import FloatArray
 from sparsenorm.compendium import files
 from sparsenorm.inference import Analysis, RhoEstimate, analyze, estimate_rho, two_group_scores
@@ -35,23 +36,19 @@ def _usable(
     samples: pd.DataFrame, labels: Sequence[str], drop: bool, notes: list[str]
 ) -> pd.DataFrame:
     """The features that have all their values, and that vary within groups."""
-    values = samples.to_numpy()
-    incomplete = ~np.isfinite(values).all(axis=0)
-    if not drop:
-        if incomplete.any():
-            first = int(incomplete.argmax())
-            sample = np.isfinite(values[:, first]).argmin() + 1
-            raise ValueError(
-                f"{incomplete.sum()} feature(s) have missing or infinite values, the first being "
-                f"{samples.columns[first]!r} in sample {sample}. "
-                "Use --drop-missing to leave them out"
-            )
-        return samples
-    varies = (pd.DataFrame(values).groupby(np.array(labels)).nunique() > 1).any().to_numpy()
-    keep = varies & ~incomplete
-    if not keep.all():
-        notes.append(f"Dropped {np.sum(~keep)} feature(s) with missing or constant values.")
-    return samples.iloc[:, np.flatnonzero(keep)]
+    grouped = pd.DataFrame(samples.to_numpy()).groupby(np.array(labels))
+    faults = {
+        "have missing or infinite values": ~np.isfinite(samples.to_numpy()).all(axis=0),
+        "are constant within groups": (grouped.max() == grouped.min()).all().to_numpy(),
+    }
+    for fault, found in faults.items():
+        if found.any():
+            names = ", ".join(repr(str(name)) for name in samples.columns[found][:5])
+            message = f"{found.sum()} feature(s) {fault}: {names}{', ...' * int(found.sum() > 5)}"
+            if not drop:
+                raise ValueError(f"{message}. Use --drop-missing to leave them out")
+            notes.append(f"{message}. They were dropped.")
+    return samples.iloc[:, np.flatnonzero(~np.any(list(faults.values()), axis=0))]
 
 
 def contrast(
@@ -72,24 +69,34 @@ def contrast(
     order = [i for name in pair for i, label in enumerate(labels) if label == name]
     chosen = [labels[i] for i in order]
     samples = _usable(samples.iloc[order], chosen, drop, notes)
+    result = two_group_scores(samples, chosen), estimate_rho(samples, groups=chosen)
     first, second = (f"{name!r} ({chosen.count(name)} samples)" for name in pair)
     notes.append(
-        f"The scores are z-scores for {second} less {first}. They assume independent samples, and "
-        "equal variances in the two groups. The norm is in z units, and grows with the sample."
+        f"The scores are z-scores for {second} less {first}, for the features from "
+        f"{str(samples.columns[0])!r} to {str(samples.columns[-1])!r}. They assume independent "
+        "samples, and equal variances in the two groups. "
+        "The norm is in z units, and grows with the sample."
     )
-    return two_group_scores(samples, chosen), estimate_rho(samples, groups=chosen)
+    return result
+
+
+def _labels(*axes: "pd.Index[Any]") -> set[str]:
+    """The names that a file gave to these axes."""
+    return {str(name) for axis in axes if not isinstance(axis, pd.RangeIndex) for name in axis}
 
 
 def _from_replicates(
     scores: "pd.Series[float]", samples: pd.DataFrame, groups: list[str] | None, notes: list[str]
 ) -> RhoEstimate:
     """rho for the scores that are present, from samples that may be stored either way round."""
-    wanted = labels_of(scores.index)
+    if len(samples) == samples.shape[1] > 1 and np.allclose(samples, samples.T):
+        raise ValueError("the file of samples is a symmetric matrix: give it with --cov instead")
+    wanted = [str(label) for label in scores.index]
     views = (samples,) if groups else (samples, samples.T)
-    by_label = [v for v in views if wanted and set(wanted) & set(labels_of(v.columns) or ())]
+    by_label = [v for v in views if labels_of(wanted) and set(wanted) & _labels(v.columns)]
     by_size = [v for v in views if v.shape[1] == len(scores)]
-    if by_label and wanted:
-        offered = labels_of(by_label[0].columns) or []
+    if by_label:
+        offered = [str(label) for label in by_label[0].columns]
         features = by_label[0].iloc[:, positions(wanted, offered, "the file of samples")]
     elif by_size:
         features = by_size[0]
@@ -108,9 +115,22 @@ def _bound(rho: float | str, d: int) -> float:
     if isinstance(rho, str) and rho.strip().lower() == "independent":
         return math.sqrt(d)
     try:
-        return float(rho)
+        number = float(rho)
     except ValueError:
         raise ValueError(f"rho must be a number or the word independent, got {rho!r}") from None
+    # sqrt(d), as the output prints it, may have been rounded down.
+    return max(number, math.sqrt(d)) if number > 0.999 * math.sqrt(d) else number
+
+
+def _against_matrix(
+    scores: "pd.Series[float]", matrix: pd.DataFrame, drop: bool
+) -> tuple["pd.Series[float]", FloatArray | None]:
+    """The scores, missing where the matrix is if those are to be dropped, and their variances."""
+    ordered = aligned(scores, matrix)[0]
+    if ordered.shape != (len(scores), len(scores)):
+        return scores, None  # `analyze` reports the size.
+    variances = np.diag(ordered)
+    return (scores.mask(np.isnan(variances)) if drop else scores), variances
 
 
 def from_files(
@@ -124,19 +144,19 @@ def from_files(
     groups: str | None = None,
     compare: Sequence[str] | None = None,
     drop_missing: bool = False,
+    sigma: float | None = None,
+    s: int | None = None,
+    alpha: float = 0.05,
     seed: int = 0,
-    **options: Any,
 ) -> Report:
     """Read the files and analyse them. The arguments are the command's options."""
     notes: list[str] = []
-    sources = sum(bool(source) or source == 0 for source in (rho, cov, samples))
+    sources = sum(source not in (None, "") for source in (rho, cov, samples))
     if sources > 1:
         raise ValueError("give only one of --rho, --cov and --samples")
     if compare and (samples or not groups):
         raise ValueError("--compare needs --groups, with FILE as the data matrix")
-    if seed < 0:
-        raise ValueError(f"seed must be at least 0, got {seed}")
-    matrix = None
+    matrix, variances = None, None
     dependence: float | RhoEstimate | None = None
     if groups and not samples:
         if column or se or cov:
@@ -144,38 +164,48 @@ def from_files(
         z, dependence = contrast(
             *files.read_groups(file, groups, notes), compare, drop_missing, notes
         )
-        scores = pd.Series(z)
-        options["sigma"] = 1.0 if options.get("sigma") is None else options["sigma"]
+        scores, sigma = pd.Series(z), 1.0 if sigma is None else sigma
     else:
-        other, labels = None, None
+        other, labels = pd.DataFrame(), None
         if cov:
             other = matrix = files.read_matrix(cov, notes, square=True)
         elif samples and groups:
             other, labels = files.read_groups(samples, groups, notes)
         elif samples:
             other = files.read_matrix(samples, notes)
-        known = {label for axis in getattr(other, "axes", ()) for label in labels_of(axis) or ()}
+        known = _labels(*other.axes)
         scores = files.read_scores(
             file, notes, column=column, se=se, drop_missing=drop_missing, labels=known
         )
         if not sources:
             raise ValueError(_NEED_DEPENDENCE)
-        if known and labels_of(scores.index) is None:
-            notes.append("The scores have no labels, so they were matched by position.")
-        if samples and other is not None:
+        if (cov or samples) and not (known and _labels(scores.index)):
+            notes.append("Without labels on both sides, the scores were matched by position.")
+        if samples:
             dependence = _from_replicates(scores, other, labels, notes)
-        if options.get("sigma") is None:
-            notes.append("If these are z-scores, --sigma 1 gives a sharper answer.")
+        if matrix is not None:
+            scores, variances = _against_matrix(scores, matrix, drop_missing)
+            if (
+                scores.name == "ratio"
+                and variances is not None
+                and np.any(abs(variances - 1) > 0.1)
+            ):
+                raise ValueError(
+                    "the effects were divided by their standard errors, but the matrix's diagonal "
+                    "is not 1. If it is the covariance of the effects, give --column without --se"
+                )
     present = np.isfinite(scores.to_numpy())
     if rho is not None and rho != "":
         dependence = _bound(rho, int(present.sum()))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", LOOKS_LIKE_PVALUES[:30])  # The notes repeat it.
         analysis = analyze(
-            scores, rho=dependence, cov=matrix, rng=seed, drop_missing=drop_missing, **options
-        )
-    variances = None if matrix is None else np.diag(aligned(scores, matrix)[0])[present]
-    notes = list(dict.fromkeys([*analysis.notes, *notes]))
+            scores, rho=dependence, cov=matrix, s=s, sigma=sigma, alpha=alpha,
+            rng=_checks.integer("seed", seed, 0), drop_missing=drop_missing,
+        )  # fmt: skip
+    hint = ["If these are z-scores, give --sigma 1: the answer will be sharper."] * (sigma is None)
     return Report(
-        replace(analysis, notes=tuple(notes)), np.asarray(scores, np.float64)[present], variances
+        replace(analysis, notes=tuple(dict.fromkeys([*hint, *analysis.notes, *notes]))),
+        np.asarray(scores, np.float64)[present],
+        None if variances is None else variances[present],
     )

@@ -5,6 +5,7 @@ import importlib.util
 import logging
 import os
 import re
+import subprocess
 import sys
 import tempfile
 import time
@@ -80,8 +81,16 @@ def _normalized(notebook: Any) -> bytes:
 def _execute(source: Path, values: dict[str, Any], failed: Path) -> Any:
     """The executed notebook. If a cell fails, what was run is kept at `failed`."""
     import papermill
+    from jupyter_client.manager import AsyncKernelManager
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    class QuietKernel(AsyncKernelManager):
+        """A cell's errors reach the notebook. The rest is noise from starting and stopping."""
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options | {"stderr": subprocess.DEVNULL})
+
+    for name in ("papermill", "asyncio"):  # They would repeat what is raised below.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as scratch:
         # Fixed names, because papermill reads braces in a path as fields to fill.
         original, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
@@ -94,7 +103,7 @@ def _execute(source: Path, values: dict[str, Any], failed: Path) -> Any:
                 values,
                 kernel_name="python3",
                 progress_bar=bar,
-                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
+                kernel_manager_class=QuietKernel,
             )
         except (papermill.PapermillExecutionError, RuntimeError) as error:
             if output.exists():

@@ -143,7 +143,7 @@ def analyze(
     values = _checks.observations(y).astype(np.float64, copy=False)
     if values.ndim != 1:
         raise ValueError(f"y must be one vector of scores, got shape {values.shape}")
-    source = "The covariance is as given."
+    source = None
     if isinstance(rho, RhoEstimate):
         if rho.d != len(values) or variances is not None:
             raise ValueError(f"rho was estimated for {rho.d} scores of equal variance: y differs")
@@ -152,8 +152,6 @@ def analyze(
             "used. The guarantees are therefore approximate."
         )
         rho = rho.upper
-    elif cov is None:
-        source = "The Frobenius norm of the covariance is at most rho."
     cov, notes = aligned(y, cov)
     if drop_missing and (dropped := np.count_nonzero(~np.isfinite(values))):
         notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
@@ -164,6 +162,12 @@ def analyze(
         notes += (LOOKS_LIKE_PVALUES,)
     bound, model, diagonal = dependence(len(values), rho, cov, variances)
     setting = Setting.of(len(values), bound, s, sigma, diagonal)
+    if source is None and model:
+        source = "The covariance is as given."
+    elif source is None:
+        source = "The Frobenius norm of the covariance is at most rho."
+        if setting.rho <= setting.known.norm * (1 + _checks.ROUNDING):
+            source = "The scores are independent: rho has its smallest possible value."
     shared: dict[str, Any] = {"rho": bound, "s": s, "variances": diagonal}
 
     low, high = norm_interval(values, sigma=sigma, alpha=alpha, **shared)
@@ -173,7 +177,7 @@ def analyze(
 
     notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
     notes += _contradiction(values, setting, level)
-    if setting.known.smallest < 1 or setting.unit != 1:
+    if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)
     if math.isinf(high):
         notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)

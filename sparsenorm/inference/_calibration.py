@@ -19,7 +19,7 @@ _PILOT = 1000  # Draws that put the statistics on one scale.
 _THRESHOLDS = (0.0, 2.0, 5.0, 9.0, 14.0)
 
 
-def _common_factor(cov: NoiseModel, rho: float) -> FloatArray | None:
+def _common_factor(cov: NoiseModel) -> FloatArray | None:
     """A unit vector that carries much of the correlation but not all of the noise, if there is one.
 
     It only has to be fixed in advance, not exact, so a few power iterations do.
@@ -27,7 +27,7 @@ def _common_factor(cov: NoiseModel, rho: float) -> FloatArray | None:
     vector = np.random.default_rng(0).standard_normal(cov.d)
     for _ in range(12):
         vector = cov._multiply(vector / np.linalg.norm(vector))
-    strength = float(np.linalg.norm(vector))
+    strength, rho = float(np.linalg.norm(vector)), math.sqrt(cov._square_sum(np.ones(cov.d)))
     return vector / strength if 0.5 * rho < strength < 0.999 * cov.d else None
 
 
@@ -56,6 +56,7 @@ class NullSample:
         n = _checks.integer("n_resamples", n_resamples)
         self._statistic, self._d = statistic, cov.d
         self._null = np.sort(_under_null(statistic, cov, n, np.random.default_rng(rng)))
+        self._scale = 0.0  # The statistic's natural unit, where one is known.
 
     def __call__(self, y: ArrayLike) -> FloatArray:
         y = _checks.finite_array("y", y)
@@ -63,7 +64,7 @@ class NullSample:
             raise ValueError(f"y must have {self._d} coordinates on its last axis, got {y.shape}")
         observed = self._statistic(y.reshape(-1, self._d)).reshape(y.shape[:-1])
         # Values that differ only by rounding are ties, and ties count in favour of the null.
-        below = np.searchsorted(self._null, observed - 1e-12 * np.abs(observed))
+        below = np.searchsorted(self._null, observed - 1e-7 * (self._scale + np.abs(observed)))
         return np.asarray((1 + len(self._null) - below) / (1 + len(self._null)))[()]
 
     @classmethod
@@ -86,7 +87,7 @@ class NullSample:
         setting = Setting.of(cov.d, cov.frobenius_norm, s, sigma, cov.variances)
         rng = np.random.default_rng(rng)
         thresholds = [t for t in _THRESHOLDS if cov.d * math.erfc(math.sqrt(t / 2)) >= 1]
-        factor = _common_factor(cov, setting.correlation_norm)
+        factor = _common_factor(cov)
 
         def kernel(z: FloatArray, _: FloatArray) -> FloatArray:
             largest = np.maximum(z.max(axis=1), -z.min(axis=1))
@@ -121,4 +122,5 @@ class NullSample:
 
         sample = cls(combined(null_level), cov, n_resamples=n_resamples, rng=rng)
         sample._statistic = combined(setting.sigma)  # The draws had sigma = 1; the data need not.
+        sample._scale = 1.0
         return sample

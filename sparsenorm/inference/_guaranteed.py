@@ -9,6 +9,8 @@ from sparsenorm._checks import FloatArray
 from sparsenorm.inference import _tails
 from sparsenorm.inference._setting import Setting, eigenvalue_bound, order_statistic
 
+_STEPS = np.linspace(0, 1, 48)  # Exponents that space the splits evenly on a log scale.
+
 
 def _combine(sparse: FloatArray, dense: FloatArray) -> FloatArray:
     """Bonferroni's rule for two tests, with 60% of the level spent on the largest score."""
@@ -53,12 +55,12 @@ def with_unknown_sigma(y: FloatArray, setting: Setting) -> FloatArray:
     unit = np.where(largest > 0, largest, 1.0)
     length = np.sqrt(np.maximum(1, np.sum((size / unit) ** 2, axis=-1, keepdims=True)))
 
-    shortfall = np.geomspace(0.5 * rho, 0.999 * d, 48)
+    shortfall = 0.5 * rho * (0.999 * d / (0.5 * rho)) ** _STEPS
     sparse = np.logaddexp(
         _tails.log_max_tail(np.sqrt(d - shortfall) / length, d),
         _tails.log_shortfall_tail(shortfall, rho),
     )
-    surplus = rho * np.geomspace(1, 2000, 48)
+    surplus = rho * 2000**_STEPS
     dense = np.logaddexp(
         _tails.log_energy_tail(surplus, rho, eigenvalue_bound(d, d, rho)),
         _tails.log_count_tail(np.sqrt(d + surplus) * (bulk / unit) / length, k, d, rho),

@@ -38,7 +38,7 @@ class Setting:
         """Check the arguments that all the recommended functions share."""
         known = _checks.diagonal(variances, d)
         rho, unit = _checks.frobenius_bound(rho, known) / known.largest, math.sqrt(known.largest)
-        if known.smallest == known.largest:
+        if known.smallest >= known.largest * (1 - 1e-12):
             known = _checks.diagonal(None, d)
         elif known.largest != 1:
             known = _checks.diagonal(known.values / known.largest, d)
@@ -63,7 +63,9 @@ class Setting:
     @property
     def correlation_norm(self) -> float:
         """A bound on the Frobenius norm of the correlation matrix."""
-        off_diagonal = math.sqrt(max(0.0, self.rho**2 - self.known.norm**2))
+        # Strong correlation among tiny variances can hide in the last digits of rho.
+        rho = self.rho * (1 + _checks.ROUNDING * (self.known.smallest < 1))
+        off_diagonal = math.sqrt(max(0.0, rho**2 - self.known.norm**2))
         return min(self.d, math.hypot(math.sqrt(self.d), off_diagonal / self.known.smallest))
 
     @property

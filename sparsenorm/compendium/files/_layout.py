@@ -27,6 +27,7 @@ MISSING = frozenset(
     ]
 )
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
+_DAMAGED = re.compile(r"[<>~]=?[+-]?\d.*|[+-]?\d+[.,]\d+(\*+|[dD][+-]\d+)")
 _DECIMAL = re.compile(r"\d[.,\uff0e]\d")
 _COMMA_NUMBER = re.compile(r'"?[+-]?\d+,\d+(e[+-]?\d+)?"?', re.IGNORECASE)
 
@@ -76,13 +77,29 @@ def _commas_are_decimal(lines: Sequence[str]) -> bool:
     return bool(with_comma) and all(map(_COMMA_NUMBER.fullmatch, with_comma))
 
 
+def _belongs_to_cells(mark: str, lines: Sequence[str]) -> bool:
+    """Whether the mark starts only below a header that another separator fits, as in TP53|7157."""
+    first = next(i for i, line in enumerate(lines) if len(split(line, mark)) > 1)
+    if first == 0:
+        return False
+    pairs = (
+        [split(line, other) for line in lines[first - 1 : first + 1]] for other in (",", WHITESPACE)
+    )
+    return any(len(above) == len(row) > 1 and any(map(is_number, row)) for above, row in pairs)
+
+
 def _separator(lines: Sequence[str]) -> str:
     """The first mark that splits most lines. The later lines decide, since titles come first."""
     tail = lines[len(lines) // 2 :]
     for mark in ("\t", ";", "|", ","):
-        if 2 * sum(len(split(line.rstrip("\n"), mark)) > 1 for line in tail) > len(tail):
-            return WHITESPACE if mark == "," and _commas_are_decimal(lines) else mark
-    # One column may hold names with spaces, or stand under a title with some.
+        if 2 * sum(len(split(line, mark)) > 1 for line in tail) > len(tail):
+            if mark == ",":
+                return WHITESPACE if _commas_are_decimal(lines) else mark
+            if mark == "\t" or not _belongs_to_cells(mark, lines):
+                return mark
+    words = [split(line, WHITESPACE) for line in lines]
+    if len(set(map(len, words))) > 1 and not any(is_number(row[-1]) for row in words):
+        return "\t"  # One column of labels, some with spaces in them.
     return WHITESPACE
 
 
@@ -97,87 +114,131 @@ class Layout:
     numeric: list[bool]
     first_rows: list[list[str]]
     skipped: int
+    short_header: bool
 
 
-def _as_header(line: str, separator: str, width: int) -> list[str] | None:
-    """The line's cells if it could name these columns. R leaves out the one over its row names."""
-    cells = split(line.lstrip("#/ ") if is_comment(line) else line, separator)
-    if width == 1:
-        return [" ".join(cells)] if any(cells) else None
-    while len(cells) > width and not cells[-1]:
-        cells.pop()
-    if len(cells) not in (width, width - 1) or not any(cells[1:] or cells):
-        return None
-    return [""] * (width - len(cells)) + cells
+@dataclass(frozen=True)
+class _Body:
+    """The shape of the rows of data."""
 
+    separator: str
+    rows: list[list[str]]
+    numeric: list[bool]
 
-def _is_numbered_header(row: list[str], below: Sequence[list[str]]) -> bool:
-    """Whether a row of numbers is a header: it counts the columns, or leaves the corner empty."""
-    if not below:
-        return False
-    corner = len(row) == len(below[0]) - 1 or (not row[0] and all(other[0] for other in below))
-    counting = row[0] == "0" or _is_text(row[0])
-    counts = row[_is_text(row[0]) :]
-    return (corner and len(below[0]) > 1 and not any("." in cell for cell in row)) or (
-        counting and len(counts) > 1 and counts == list(map(str, range(len(counts))))
-    )
+    @classmethod
+    def of(cls, rows: list[list[str]], separator: str) -> "_Body":
+        width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
+        rows = [row for row in rows if len(row) == width]
+        later = zip(*rows[len(rows) // 2 :], strict=True)
+        # A column that is blank further down is judged on all its cells.
+        columns = [a if any(a) else b for a, b in zip(later, zip(*rows, strict=True), strict=True)]
+        numeric = [any(c) and 3 * sum(map(is_number, c)) >= sum(map(_is_text, c)) for c in columns]
+        return cls(separator, rows, numeric)
+
+    def values(self, row: list[str]) -> list[str]:
+        """The cells that stand where numbers should."""
+        return [cell for cell, wanted in zip(row, self.numeric, strict=False) if wanted]
+
+    def is_data(self, row: list[str]) -> bool:
+        """Whether the row is data, even if damaged, rather than a title or a header."""
+        if not any(self.numeric):
+            return len(row) == len(self.numeric)
+        if key(row[0]) in ("table", "supplementarytable"):
+            return False
+        if len(row) != len(self.numeric):
+            numbers = sum(map(is_number, row))
+            enough = numbers >= sum(self.numeric) and is_number(row[-1]) and len(self.numeric) > 1
+            return enough or numbers == len(row)
+        cells = self.values(row)
+        numbers, texts = sum(map(is_number, cells)), sum(map(_is_text, cells))
+        damaged = texts == len(cells) and all(map(_DAMAGED.fullmatch, cells))
+        return numbers > texts or (any(cells) and not texts) or damaged
+
+    def is_numbered_header(self, row: list[str], below: list[list[str]]) -> bool:
+        """Whether a first row of whole numbers names the columns, as pandas' 0, 1, 2 do."""
+        width = len(self.numeric)
+        cells = row if len(row) < width else self.values(row)
+        cells = [cell for cell in cells if cell]
+        if not (below and cells and all(map(str.isdecimal, cells))) or len(row) not in (
+            width - 1,
+            width,
+        ):
+            return False
+        if len(row) < width or (not row[0] and all(other[0] for other in below)):
+            return True  # The corner over the row names is empty.
+        rest = [cell for other in below for cell in self.values(other) if is_number(cell)]
+        fractional = sum(map(str.isdecimal, (cell.lstrip("-") for cell in rest))) < len(rest) / 2
+        if cells == list(map(str, range(len(cells)))):
+            return fractional or len(cells) > 2
+        return fractional and len(set(cells)) == len(cells) > 2
+
+    def as_header(self, line: str) -> list[str] | None:
+        """The line's cells, if they could name the columns."""
+        width = len(self.numeric)
+        cells = split(line.lstrip("#/ ") if is_comment(line) else line, self.separator)
+        if width == 1:
+            return [" ".join(cells)] if any(cells) else None
+        while len(cells) > width and not cells[-1]:
+            cells.pop()
+        if len(cells) not in (width, width - 1) or not any(cells[1:] or cells):
+            return None
+        if len(cells) == width:
+            return cells
+        if not any(row[-1] for row in self.rows):
+            return [*cells, ""]  # The rows end in a spare separator.
+        # R leaves out the cell over its row names. With commas it quotes the others.
+        return ["", *cells] if self.separator != "," or line.startswith('"') else None
 
 
 def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
     """The layout of a table with these first lines. A header with a hinted name is preferred."""
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
-    filled = {i: line.rstrip("\n") for i, line in enumerate(lines) if line.strip(" \t\n;,|")}
-    content = {
-        i: line for i, line in filled.items() if not is_comment(line) and (i or not declared)
+    filled = {
+        i: line.rstrip("\n")
+        for i, line in enumerate(lines)
+        if line.strip(" \t\n;,|") and (i or not declared)
     }
+    content = {i: line for i, line in filled.items() if not is_comment(line)}
     if not content:
         raise ValueError("it has no rows")
     separator = declared[1] if declared else _separator(list(content.values()))
     rows = {i: split(line, separator) for i, line in content.items()}
-    tail = list(rows.values())[len(rows) // 2 :]
-    width = Counter(map(len, tail)).most_common(1)[0][0]
-    body = [row for row in tail if len(row) == width]
-    numeric = [
-        3 * sum(map(is_number, cells)) >= sum(map(_is_text, cells)) and any(cells)
-        for cells in zip(*body, strict=True)
-    ]
+    body = _Body.of(list(rows.values()), separator)
 
-    def is_data(row: list[str]) -> bool:
-        cells = [cell for cell, wanted in zip(row, numeric, strict=False) if wanted]
-        if not any(numeric):
-            return len(row) == width
-        if len(row) != width:  # A damaged first row must not pass for a title.
-            return sum(map(is_number, row)) >= sum(numeric) and is_number(row[-1]) and width > 1
-        return sum(map(is_number, cells)) > sum(map(_is_text, cells)) or (
-            any(cells) and not any(map(_is_text, cells))
-        )
+    def is_hinted(cells: list[str]) -> bool:
+        return any(key(cell) in hints for cell in body.values(cells))
 
-    start = next((i for i, row in rows.items() if is_data(row)), len(lines))
+    data = [i for i, row in rows.items() if body.is_data(row)] or [len(lines)]
+    # A title can end in a number, and look like data, above the real header.
+    late = [i for i in list(rows)[:4] if i > data[0] and i not in data and is_hinted(rows[i])]
+    start = next((i for i in data if i > max(late, default=-1)), len(lines))
     later = [i for i in rows if i > start]
-    if later and _is_numbered_header(rows[start], [rows[i] for i in later]):
+    has_header = any(i < start and len(rows[i]) == len(body.numeric) for i in rows)
+    if later and not has_header and body.is_numbered_header(rows[start], [rows[i] for i in later]):
         start = later[0]
-    above = {
-        i: _as_header(filled[i], separator, width)
-        for i in filled
-        if i < start and (i or not declared)
-    }
-    headers = {i: cells for i, cells in above.items() if cells}
-    hinted = [i for i, cells in headers.items() if any(key(cell) in hints for cell in cells)]
+
+    headers = {i: cells for i in filled if i < start and (cells := body.as_header(filled[i]))}
+    hinted = [i for i, cells in headers.items() if is_hinted(cells)]
     # A comment names the columns only if it has a word for each of them.
     plain = [i for i in headers if i in rows] or [
-        i for i in headers if len(split(filled[i].lstrip("#/ "), separator)) == width
+        i for i in headers if len(split(filled[i].lstrip("#/ "), separator)) == len(body.numeric)
     ]
     if len(plain) > 1 and any(_DECIMAL.search(cell) for cell in headers[plain[-1]]):
         plain.pop()  # Not a header under a title, but a damaged first row under a header.
     chosen = max([i for i in hinted if i in rows] or hinted or plain, default=None)
     if chosen is not None:  # Whatever stands under the header is data, and is checked as such.
         start = next((i for i in rows if i > chosen), len(lines))
+    elif any(i < start and any(key(cell) in hints for cell in rows[i]) for i in rows):
+        raise ValueError(
+            f"its header does not have one name for each of {len(body.numeric)} columns"
+        )
     return Layout(
         separator,
         start,
         None if chosen is None else headers[chosen],
         [cells for i, cells in headers.items() if i in rows and i < start],
-        numeric,
+        body.numeric,
         [row for i, row in rows.items() if i >= start],
         sum(i < start and i != chosen for i in rows),
+        chosen in rows and not headers[chosen][0] and len(rows[chosen]) < len(body.numeric),
     )

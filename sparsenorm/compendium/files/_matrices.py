@@ -1,6 +1,8 @@
 """Read a matrix with its labels, and a data matrix with its groups in either orientation."""
 
+import re
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,22 +12,32 @@ from sparsenorm.compendium.files._layout import MISSING, key
 from sparsenorm.compendium.files._table import Table, open_table, to_numbers
 from sparsenorm.inference._inputs import labels_of, positions
 
-_ROW_NAMES = ("id", "sample", "sampleid", "subject", "rownames")
+_IDENTIFIER = re.compile(
+    r"[fi]?id|.*[_ .]id|(sample|subject|patient|donor|gene|entrez)(id)?|rownames|index|bp|pos",
+    re.IGNORECASE,
+)
+_COVARIATES = ("age", "sex", "batch", "length")
+_GROUPS = ("group", "groups", "label", "condition", "class", "status", "treatment", "phenotype")
 
 
 def _labelled(table: Table, square: bool) -> pd.DataFrame:
     """The columns of numbers, indexed by the column of row names if there is one."""
     every = range(len(table.names))
-    first = {row[0] for row in table.first_rows}
+    cells = [[row[i] for row in table.first_rows if row[i:]] for i in every]
+    # Row names can be numbers. Then their header is empty, says so, or goes on to repeat them.
+    repeated = square and table.named and set(cells[0]) <= set(table.names[1:])
     texts = [
         i
-        for i in every
-        if not table.holds_numbers(i) and any(r[i:] and r[i] for r in table.first_rows)
+        for i, name in enumerate(table.names)
+        if any(cells[i])
+        and len(every) > 1
+        and (
+            not table.holds_numbers(i)
+            or _IDENTIFIER.fullmatch(name)
+            or (i == 0 and (repeated or not name))
+        )
     ]
-    # Row names can be numbers: then their header is empty, or they repeat the other headers.
-    repeated = square and table.named and first and first <= set(table.names[1:])
-    if len(every) > 1 and (not table.names[0] or repeated) and any(first):
-        texts = list(dict.fromkeys([0, *texts]))
+    texts.sort(key=lambda i: labels_of(cells[i]) is None)  # Real names before a mere count.
     columns = [i for i in every if table.holds_numbers(i) and i not in texts]
     if not columns:
         raise ValueError("it has no rows of numbers")
@@ -33,41 +45,68 @@ def _labelled(table: Table, square: bool) -> pd.DataFrame:
     frame = table.read(columns, texts[:1])
     return pd.DataFrame(
         frame[columns].to_numpy(),
-        index=frame[texts[0]].to_list() if texts else range(1, len(frame) + 1),
-        columns=[table.names[i] for i in columns] if table.named else range(1, len(columns) + 1),
+        index=frame[texts[0]].to_list() if texts else None,
+        columns=[table.names[i] for i in columns] if table.named else None,
     )
 
 
 def read_matrix(source: str, notes: list[str], *, square: bool = False) -> pd.DataFrame:
-    """A matrix of numbers. Rows and columns without names are numbered from 1."""
+    """A matrix of numbers. An axis without names has a RangeIndex."""
     with open_table(source, notes) as table:
         return _labelled(table, square)
+
+
+def _group_column(table: Table, columns: list[list[str]]) -> list[str]:
+    """The column of a sample sheet that holds the groups."""
+    names = table.names if table.named else [column[0] for column in columns]
+    named = [column for name, column in zip(names, columns, strict=True) if key(name) in _GROUPS]
+    repeating = [column for column in columns if 1 < len(set(column)) < len(column)]
+    if len(named or repeating) != 1:
+        raise ValueError("it is not clear which column has the groups: call that one 'group'")
+    return (named or repeating)[0]
 
 
 def _labels_from_file(
     source: str, matrix: pd.DataFrame, notes: list[str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The matrix with samples as rows, and their groups from a file of labels or of name, label."""
+    """The matrix with samples as rows, and their groups from a list of labels or a sample sheet."""
     with open_table(source, notes) as table:
-        cells = table.read([], range(len(table.names)))
-        cells = cells.loc[:, (cells != "").any()]
-        if len(cells) == 1:
-            cells = cells.T
-        names, labels = cells.iloc[:, 0].to_list(), cells.iloc[:, -1].to_list()
-        if cells.shape[1] > 1:
-            for samples in (matrix, matrix.T):
-                own = labels_of(samples.index)
-                if own and set(own) & set(names):
-                    return samples, [labels[i] for i in positions(own, names, "it")]
-        if not table.named and Counter(labels)[labels[0]] == 1 and len(labels) - 1 in matrix.shape:
-            labels = labels[1:]  # A header: a label that is never used again.
+        cells = table.read([], range(len(table.names))).to_numpy(object)
+        columns = [list(cells[0])] if len(cells) == 1 else [list(column) for column in cells.T]
+        labels = columns[0] if len(columns) == 1 else _group_column(table, columns)
+        ids = [
+            [cell.casefold() for cell in column]
+            for column in columns
+            if len(set(column)) == len(column) and column is not labels
+        ]
+        views = [view for view in (matrix, matrix.T) if not isinstance(view.index, pd.RangeIndex)]
+        for samples, names in product(views, ids):
+            own = [str(name).casefold() for name in samples.index]
+            shared = set(own) & set(names)
+            if (shared and labels_of(own)) or (shared == set(own) and len(names) <= len(own) + 1):
+                return samples, [labels[i] for i in positions(own, names, "it")]
+        lone = Counter(labels)[labels[0]] == 1 or labels[0] == "0"
+        if (
+            not table.named
+            and lone
+            and len(labels) not in matrix.shape
+            and len(labels) - 1 in matrix.shape
+        ):
+            labels = labels[1:]  # A header: a label that is never used again, or pandas' 0.
         if len(labels) not in matrix.shape:
             raise ValueError(
                 f"it has {len(labels)} labels, but the data is {len(matrix)} x {matrix.shape[1]}"
             )
+        samples = matrix if len(labels) == len(matrix) else matrix.T
+        if any(labels_of(names[-len(labels) :]) for names in ids):
+            if labels_of(samples.index):
+                raise ValueError(
+                    f"none of its columns has the samples' names, such as {samples.index[0]!r}"
+                )
+            notes.append("The samples have no names, so their groups were matched by position.")
         if len(matrix) == matrix.shape[1]:
             notes.append("The data matrix is square. Its rows were taken to be the samples.")
-        return (matrix if len(labels) == len(matrix) else matrix.T), labels
+        return samples, labels
 
 
 def _labels_inside(table: Table, name: str) -> tuple[pd.DataFrame, list[str]]:
@@ -92,7 +131,7 @@ def _labels_inside(table: Table, name: str) -> tuple[pd.DataFrame, list[str]]:
         raise ValueError(f"it has no column or row called {name!r}, and there is no such file")
     # A name in the corner could head either. Group labels are the ones that repeat.
     labels, rows, columns, transposed = min(readings, key=lambda r: len(set(r[0])) / len(r[0]))
-    if not transposed and (key(table.names[0]) in _ROW_NAMES or labels_of(grid[:, 0]) is None):
+    if not transposed and labels_of(grid[:, 0]) is None:
         columns = [j for j in columns if j]
     if not (len(rows) and columns):
         raise ValueError("it has no columns of numbers")
@@ -106,13 +145,27 @@ def _labels_inside(table: Table, name: str) -> tuple[pd.DataFrame, list[str]]:
     return pd.DataFrame(values, columns=[table.names[j] for j in columns]), labels
 
 
+def _features_only(samples: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The matrix without numeric columns whose names show that they describe the samples."""
+    names = [str(name) for name in samples.columns]
+    other = np.array(
+        [bool(_IDENTIFIER.fullmatch(name)) or key(name) in _COVARIATES for name in names]
+    )
+    if other.any():
+        notes.append(
+            f"Not used as features: {', '.join(map(repr, np.array(names)[other].tolist()))}."
+        )
+    return samples.iloc[:, np.flatnonzero(~other)]
+
+
 def read_groups(source: str, groups: str, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
     """A data matrix with one row a sample, and each sample's group.
 
     `groups` names a file of labels, or a column or a row of the matrix itself.
     """
     if groups == "-" or Path(groups).expanduser().is_file():
-        samples, labels = _labels_from_file(groups, read_matrix(source, notes), notes)
+        matrix = _features_only(read_matrix(source, notes), notes)
+        samples, labels = _labels_from_file(groups, matrix, notes)
     else:
         with open_table(source, notes) as table:
             samples, labels = _labels_inside(table, groups)
@@ -123,4 +176,4 @@ def read_groups(source: str, groups: str, notes: list[str]) -> tuple[pd.DataFram
         raise ValueError(
             f"{len(unlabelled)} sample(s) have no group, the first being number {unlabelled[0]}"
         )
-    return samples, labels
+    return _features_only(samples, notes), labels

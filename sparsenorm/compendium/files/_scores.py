@@ -8,7 +8,8 @@ import pandas as pd
 from sparsenorm.compendium.files._layout import key
 from sparsenorm.compendium.files._table import Table, open_table
 
-_SCORES = ("z", "zscore", "zscores", "zstat", "zvalue", "zval", "score", "scores")
+_SCORES = ("z", "zscore", "zscores", "zstat", "zvalue", "zval")
+_VAGUE = ("score", "scores")
 _EFFECTS = (
     "beta",
     "b",
@@ -20,6 +21,7 @@ _EFFECTS = (
     "logfc",
     "log2foldchange",
 )
+_PLACES = ("chr", "chrom", "bp", "pos", "id")
 _ERRORS = ("se", "stderr", "stderror", "standarderror", "sebeta", "lfcse")
 
 
@@ -41,7 +43,9 @@ def find_column(table: Table, name: str) -> int:
 
 
 def _usual(table: Table, names: Collection[str]) -> list[int]:
-    return [i for i, name in enumerate(table.names) if key(name) in names and table.numeric[i]]
+    return [
+        i for i, name in enumerate(table.names) if key(name) in names and table.holds_numbers(i)
+    ]
 
 
 def _is_row_names(table: Table) -> bool:
@@ -53,7 +57,16 @@ def _is_row_names(table: Table) -> bool:
 
 def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
     """The column of scores, or the columns of effects and of standard errors."""
+    for i in (i for i, name in enumerate(table.names) if name == "TEST"):
+        if len({row[i] for row in table.first_rows if row[i:]}) > 1:
+            raise ValueError("its column TEST has several values: keep the rows of one test only")
     if column:
+        if se and key(column) in ("or", "oddsratio", "hr", "hazardratio"):
+            raise ValueError(
+                f"{column!r} is a ratio, centred at 1: give a column with its logarithm"
+            )
+        if not se and key(column) in _EFFECTS and _usual(table, _ERRORS):
+            table.notes.append("The standard errors were not used. Name them with --se to divide.")
         return [find_column(table, name) for name in (column, se) if name]
     scores, effects, errors = (_usual(table, names) for names in (_SCORES, _EFFECTS, _ERRORS))
     if se:
@@ -64,6 +77,8 @@ def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
         return scores
     if not scores and len(effects) == len(errors) == 1:
         return effects + errors
+    if not scores and len(vague := _usual(table, _VAGUE)) == 1:
+        return vague
     numeric = [i for i, is_numeric in enumerate(table.numeric) if is_numeric]
     if len(table.names) == 1 and len(table.first_rows) > 1:
         return [0]  # Reading it will name the first cell that is no number.
@@ -72,17 +87,30 @@ def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
     if not numeric:
         raise ValueError("it has no rows of numbers")
     if len(numeric) > 1:
-        raise ValueError(f"choose the column of scores with --column. {_listing(table)}")
+        raise ValueError(
+            "choose the column of scores with --column, or give --groups if this is a data matrix. "
+            f"A plain list needs one number a line. {_listing(table)}"
+        )
     return numeric
 
 
 def _one_row(table: Table) -> "pd.Series[float] | None":
     """A list of numbers written across the page, with or without names above them."""
-    recognised = any(_usual(table, names) for names in (_SCORES, _EFFECTS))
+    recognised = any(
+        _usual(table, names) for names in (_SCORES, _VAGUE, _EFFECTS, _ERRORS, _PLACES)
+    )
     if len(table.names) == 1 or not all(table.numeric) or len(table.first_rows) > 1 or recognised:
         return None
-    frame = table.read(range(len(table.names)))
-    return frame.iloc[0].set_axis(table.names) if len(frame) == 1 else None
+    columns = range(not table.names[0], len(table.names))  # An empty corner is over a row name.
+    frame = table.read(columns)
+    if len(frame) > 1:
+        return None
+    table.notes.append("The file's one row was read as the list of scores.")
+    return (
+        frame.iloc[0].set_axis(table.names[columns[0] :])
+        if table.named
+        else frame.iloc[0].reset_index(drop=True)
+    )
 
 
 def read_scores(
@@ -97,8 +125,9 @@ def read_scores(
     """The scores in a file. Missing ones are an error, or with `drop_missing` become NaN.
 
     Given the `labels` of a matrix, the result is indexed by the column that matches them best.
+    It is named "ratio" if it is a column of effects divided by one of standard errors.
     """
-    hints = {key(name) for name in (column, se) if name} or {*_SCORES, *_EFFECTS}
+    hints = {key(name) for name in (column, se) if name} or {*_SCORES, *_VAGUE, *_EFFECTS}
     with open_table(source, notes, hints) as table:
         scores = None if column or se else _one_row(table)
         place = "position"
@@ -111,7 +140,7 @@ def read_scores(
                 errors = frame[chosen[1]]
                 if (errors < 0).any():
                     raise ValueError(f"line {(errors < 0).idxmax()} has a negative standard error")
-                scores = scores / errors.where(np.isfinite(errors))
+                scores = (scores / errors.where(np.isfinite(errors))).rename("ratio")
             if len(table.names) > 1:
                 used = " divided by ".join(f"column {table.names[i]!r}" for i in chosen)
                 notes.append(f"The scores are {used}.")
@@ -131,7 +160,10 @@ def read_scores(
             return scores
         # With no match at all, text still counts as labels, so that the mismatch is reported.
         matches = {i: frame[i].isin(labels or ()).sum() for i in others}
-        candidates = [i for i in others if matches[i] or not table.numeric[i]]
+        counts = all(label.isdecimal() and int(label) <= len(frame) for label in labels or ())
+        candidates = [
+            i for i in others if not table.numeric[i] or (matches[i] and (i == 0 or not counts))
+        ]
         if not candidates:
             return scores.reset_index(drop=True)
         return scores.set_axis(frame[max(candidates, key=matches.__getitem__)].to_list())

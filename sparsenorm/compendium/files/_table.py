@@ -14,7 +14,10 @@ from sparsenorm.compendium.files import _layout, _text
 
 _CHUNK = 2**24  # Characters parsed at once.
 _HEAD_LINES, _HEAD_SIZE = 400, 2**21
-_TOTAL = re.compile(r'\W*(grand total|totals?|sum|mean|average):?"?\s*[\s,;|]', re.IGNORECASE)
+_FOOTER = re.compile(
+    r"(grand total|totals?|sum|summe|mean|average|median|sd|std|n|count):?|(source|notes?):.*",
+    re.IGNORECASE,
+)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -51,6 +54,10 @@ class Table:
             self.headers, self.first_rows = self._layout.headers, self._layout.first_rows
             if self._layout.skipped:
                 notes.append(f"Skipped {self._layout.skipped} title line(s) above the table.")
+            if self._layout.short_header:
+                notes.append(
+                    "The header is one name short, so the first column was taken as row names."
+                )
         self.named = names is not None
         self.names = names or [str(i + 1) for i in range(len(self.numeric))]
 
@@ -86,7 +93,10 @@ class Table:
         width, separator = len(self.names), self._layout.separator
         block = "".join(lines)
         if any(mark in block for mark in ("#", "//", "```")):
-            block = "".join("\n" if _layout.is_comment(line) else line for line in lines)
+            kept = ["\n" if _layout.is_comment(line) else line for line in lines]
+            if kept != lines:
+                self.notes.append("Skipped comment lines among the rows.")
+            block = "".join(kept)
         if width == 1:  # This is how pandas writes a missing value in a lone column.
             block = re.sub(r'(?m)^""$', "NA", block)
         # A first row of the expected width makes pandas refuse any longer one.
@@ -126,6 +136,24 @@ class Table:
         self.notes.append("Commas were read as decimal marks.")
         return "." if self._layout.separator == "," else ","
 
+    def _blank_footer(self, lines: list[str], first: int) -> None:
+        """Empty the closing rows that summarize the table: totals, or a sum with no label."""
+        if len(self.names) == 1 or self.numeric[0]:
+            return
+        labelled = all(row[0] for row in self.first_rows[:-1])
+        for i in reversed(range(len(lines))):
+            if lines[i].strip(" \t\n;,|") and not _layout.is_comment(lines[i]):
+                label = _layout.split(lines[i].rstrip("\n"), self._layout.separator)[0]
+                if not (
+                    _FOOTER.fullmatch(label)
+                    or (labelled and not label and i and lines[i - 1][0].isalnum())
+                ):
+                    return
+                self.notes.append(
+                    f"Skipped line {first + i}, which looks like a summary or a footnote."
+                )
+                lines[i] = "\n"
+
     def _chunks(self, numbers: Sequence[int], texts: Sequence[int]) -> Iterator[pd.DataFrame]:
         if isinstance(self._content, pd.DataFrame):
             frame = self._content.set_axis(range(len(self.names)), axis=1)
@@ -139,13 +167,8 @@ class Table:
         lines = self._content.readlines(_CHUNK)
         while lines:
             following = self._content.readlines(_CHUNK)
-            last = max(
-                (i for i, line in enumerate(lines[-50:], max(0, len(lines) - 50)) if line.strip()),
-                default=0,
-            )
-            if not following and _TOTAL.match(lines[last]):
-                self.notes.append(f"Skipped the row of totals at line {first + last}.")
-                lines[last] = "\n"
+            if not following:
+                self._blank_footer(lines, first)
             yield self._parse(lines, first, texts, decimal)
             first, lines = first + len(lines), following
 

@@ -96,7 +96,9 @@ def _sheet(stream: IO[bytes], notes: list[str]) -> IO[bytes]:
                 stream, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
             )
     except Exception as error:  # A damaged workbook can fail in any layer of zip and XML.
-        raise ValueError("it is a zip archive, but not a readable xlsx workbook") from error
+        raise ValueError(
+            "it is a zip archive, but not a readable xlsx workbook: unpack it first"
+        ) from error
     _check_size(size)
     filled = [name for name, sheet in sheets.items() if _has_numbers(sheet)] or list(sheets)
     if len(sheets) > 1:
@@ -167,7 +169,7 @@ def _decode(stream: IO[bytes], text: IO[str]) -> None:
                     return
         except UnicodeDecodeError:
             continue
-    raise ValueError("it is damaged, or is not text, gzip, xlsx or npy (save .xls as xlsx)")
+    raise ValueError("it is damaged, or is not text, gzip, xlsx or npy (unpack or convert it)")
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Speed and memory measurements. Nothing here is a test."""

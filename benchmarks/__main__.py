@@ -1,0 +1,29 @@
+"""`python -m benchmarks [GROUP ...]` prints the table of docs/performance.md."""
+
+import argparse
+
+from benchmarks import growth, speed
+
+GROUPS = {
+    group.__name__: group
+    for group in (
+        speed.everyday,  # First, so that no cache is warm.
+        speed.kernels,
+        speed.sampling,
+        speed.studies,
+        growth.memory_map,
+        growth.study_growth,
+        growth.file_growth,
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)} (default: all)")
+    names = parser.parse_args().groups or list(GROUPS)
+    if unknown := set(names) - set(GROUPS):
+        parser.error(f"unknown group {min(unknown)}")
+    print("| work | measured | target |\n|---|---|---|")
+    for name in names:
+        for row in GROUPS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)

@@ -1,0 +1,65 @@
+"""Memory, and how time and memory grow with the work."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import Row, Work, peak_bytes, seconds
+from sparsenorm import covariance, estimators
+from sparsenorm.compendium import report
+from sparsenorm.simulation import Cell, Study
+
+
+def memory_map() -> Iterator[Row]:
+    """A read-only memory map of 10^8 scores (800 MB of scratch disk)."""
+    d, rng = 10**8, np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "y.bin")
+        with path.open("wb") as file:
+            for _ in range(100):
+                rng.standard_normal(d // 100).tofile(file)
+        y = np.memmap(path, dtype=np.float64, mode="r")
+        works: dict[str, Work] = {
+            "Sparse Q-hat": partial(estimators.squared_norm, y, s=100, rho=10**4, sigma=1),
+            "Dense Q-hat": partial(estimators.squared_norm, y, s=d, rho=10**4, sigma=1),
+            "Sparse noise estimator": partial(estimators.noise_variance_sparse, y),
+        }
+        for name, work in works.items():
+            share, (time,) = peak_bytes(work) / y.nbytes, seconds(work, rounds=2)
+            yield f"{name}, memory map, d = 10^8", f"{share:.2%} of the input ({time:.2f} s)", "10%"
+
+
+def _tenfold(name: str, small: Work, large: Work) -> Row:
+    a, b = seconds(small, large, rounds=2)
+    low, high = peak_bytes(small), peak_bytes(large)
+    result = f"time x {b / a:.1f} ({b:.1f} s), memory x {high / low:.1f} ({high / 1e6:.0f} MB)"
+    return name, result, "about 10"
+
+
+def _study(d: int, replications: int) -> Work:
+    noise = covariance.AR1(d, 0.5)
+    printed = partial(estimators.norm, s=50, rho=noise.frobenius_norm)
+    cell = Cell(noise, 50, {"N": partial(printed, sigma=1), "N*": printed})
+    return partial(Study(replications, 0).worst_case, [cell])
+
+
+def study_growth() -> Iterator[Row]:
+    """A worst-case search at the notebooks' usual size, and at ten times that."""
+    yield _tenfold("A study, d from 4000 to 40,000", _study(4000, 1000), _study(40_000, 1000))
+    yield _tenfold("A study, 1000 to 10,000 replications", _study(4000, 1000), _study(4000, 10_000))
+
+
+def file_growth() -> Iterator[Row]:
+    """Reading and analysing a four-column summary file."""
+    z = np.random.default_rng(0).standard_normal(10**6)
+    rows = "".join(f"rs{i}\t{i}\t{x / 50:.5f}\t0.02\n" for i, x in enumerate(z))
+    with tempfile.TemporaryDirectory() as folder:
+        works = []
+        for copies in (1, 10):
+            path = Path(folder, f"{copies}.tsv")
+            path.write_text("SNP\tBP\tBETA\tSE\n" + rows * copies)
+            works.append(partial(report.from_files, str(path), rho=10**4, sigma=1))
+        yield _tenfold("Analysing a file, 10^6 to 10^7 rows", *works)

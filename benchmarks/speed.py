@@ -1,0 +1,107 @@
+"""Speed, as ratios to the obvious way of doing the same work."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy import special, stats
+
+import sparsenorm as sn
+from benchmarks.measure import Row, faster, seconds, within
+from sparsenorm import covariance, estimators
+from sparsenorm.simulation import Cell, Study
+
+
+def kernels() -> Iterator[Row]:
+    """One vector of ten million scores, 100 of them spikes."""
+    d, s = 10**7, 100
+    y = np.random.default_rng(0).standard_normal(d)
+    y[:: d // s] += 12
+    rho = d**0.5
+    tau = estimators.tau(s, rho)
+    beta = estimators.beta(tau)
+    q_hat = partial(estimators.squared_norm, y, s=s, rho=rho, sigma=1)
+    yield faster(
+        "Sparse Q-hat, d = 10^7, beside the numpy formula",
+        q_hat,
+        lambda: np.sum((y**2 - beta) * (np.abs(y) > tau)),
+        4,
+    )
+    yield within("The same, beside `y.sum()`", q_hat, y.sum, 2, rounds=25)
+    yield faster(
+        "Sparse noise estimator, d = 10^7, beside scipy's MAD",
+        partial(estimators.noise_variance_sparse, y),
+        partial(stats.median_abs_deviation, y),
+        10,
+    )
+    yield faster(
+        "`signal_test` given rho, d = 10^7, beside ACAT in numpy",
+        partial(sn.signal_test, y, rho=2 * rho, sigma=1),
+        lambda: np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi)),
+        4,
+    )
+
+
+def sampling() -> Iterator[Row]:
+    """500 draws in 10,000 dimensions."""
+    n, d, rng = 500, 10**4, np.random.default_rng(0)
+    for name, model, target in (
+        ("AR(1)", covariance.AR1(d, 0.8), 2),
+        ("equicorrelated", covariance.Equicorrelated(d, 0.3), 2),
+        ("block", covariance.Blocks(d, 10, 0.5), 2),
+        ("full Toeplitz", covariance.Toeplitz(d, 1 / np.arange(1, d + 1)), 6),
+    ):
+        yield within(
+            f"Sampling {name} noise, beside `standard_normal`",
+            partial(model.sample, n, rng),
+            partial(rng.standard_normal, (n, d)),
+            target,
+        )
+
+
+def studies() -> Iterator[Row]:
+    """Risk studies and the calibrated test."""
+    d, rng = 10**4, np.random.default_rng(0)
+    noise = covariance.AR1(d, 0.5)
+    printed = partial(estimators.norm, s=50, rho=noise.frobenius_norm)
+    heights = list(np.linspace(0, 10, 20))
+    cell = Cell(noise, 50, {"N": partial(printed, sigma=1)}, heights=heights)
+    yield faster(
+        "A study of 20 heights and 2 placements, beside fresh draws for each height",
+        partial(Study(500, 0).table, [cell]),
+        lambda: sum(rng.standard_normal((500, d)).size for _ in heights),
+        1,
+        rounds=3,
+    )
+    matrix = covariance.AR1(1000, 0.5).toarray()
+    root, y = np.linalg.cholesky(matrix), rng.standard_normal(1000)
+    yield within(
+        "`signal_test` given a dense matrix, d = 1000, beside its draws and product",
+        partial(sn.signal_test, y, cov=matrix, sigma=1, rng=0),
+        lambda: rng.standard_normal((9999, 1000)) @ root.T,
+        2,
+    )
+    cells = [Cell(noise, 50, {"N*": printed})] * 8
+    one, two = (partial(Study(400, 0, workers=n).table, cells) for n in (1, 2))
+    yield faster("A study on 2 workers (once started), beside 1", two, one, 1.6, rounds=3)
+
+
+def everyday() -> Iterator[Row]:
+    """`analyze`, once and in a loop over gene sets of 10 to 500 genes."""
+    rng = np.random.default_rng(0)
+    y = rng.standard_normal(10**4)
+    sizes = np.exp(rng.uniform(np.log(10), np.log(500), 20_000)).astype(int)
+    sets = [(y[:size], size ** rng.uniform(0.5, 1)) for size in sizes]
+    for sigma, label in ((1, "known"), (None, "unknown")):
+        (once,) = seconds(partial(sn.analyze, y, rho=300, sigma=sigma), rounds=1)
+        yield f"One `analyze`, d = 10^4, sigma {label}, first call", f"{1e3 * once:.1f} ms", ""
+
+        def loop(sigma: float | None = sigma) -> None:
+            for scores, rho in sets:
+                sn.analyze(scores, rho=rho, sigma=sigma)
+
+        yield (
+            f"`analyze` on 20,000 gene sets, sigma {label}",
+            f"{seconds(loop, rounds=1)[0]:.1f} s",
+            "",
+        )

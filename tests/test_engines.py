@@ -1,0 +1,107 @@
+"""Studies give the same table on any machinery, survive a lost worker, and stop when told."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+import tracemalloc
+from functools import partial
+
+import pandas as pd
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from sparsenorm import covariance, estimators
+from sparsenorm.simulation import Cell, Study
+
+
+def cells():
+    noises = (covariance.AR1(20_000, 0.5), covariance.Matrix(covariance.Blocks(300, 7).toarray()))
+    for noise in noises * 2:
+        printed = partial(estimators.norm, s=9, rho=noise.frobenius_norm, sigma=1)
+        yield Cell(noise, 9, {"N": printed, "max": lambda y: y.max(axis=1)}, heights=[0, 4, 9])
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return Study(250, 3).worst_case(cells())
+
+
+@pytest.mark.parametrize("workers", [2, 3])
+def test_local_workers_change_nothing(expected, workers):
+    got = Study(250, 3, workers=workers).worst_case(cells())
+    pd.testing.assert_frame_equal(got, expected, check_exact=True)
+
+
+def test_a_dask_cluster_changes_nothing_even_if_a_worker_is_killed(expected, tmp_path):
+    marker = tmp_path / "killed"
+
+    def largest(y):
+        """The first worker to get here kills itself in the middle of its job."""
+        try:
+            marker.touch(exist_ok=False)
+        except FileExistsError:
+            return y.max(axis=1)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    plan = list(cells())
+    plan[2].methods["max"] = largest
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        got = Study(250, 3, scheduler=cluster.scheduler_address).worst_case(plan)
+    assert marker.exists()
+    pd.testing.assert_frame_equal(got, expected, check_exact=True)
+
+
+def test_memory_does_not_grow_with_replications_times_dimension():
+    peaks = []
+    for replications in (100, 1000):
+        tracemalloc.start()
+        Study(replications, 0).table([next(cells())])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+def wait_for(condition):
+    """The limit only keeps a failure from hanging the suite."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
+    command = subprocess.Popen(
+        [sys.executable, "-m", "sparsenorm", "reproduce", "1", "-p", "replications", "5000000"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    family = partial(psutil.Process(command.pid).children, recursive=True)
+    started = []
+    try:
+        wait_for(lambda: sum("Loky" in " ".join(p.cmdline()) for p in family() if is_alive(p)) == 2)
+        started = family()
+        os.killpg(command.pid, signal.SIGINT)  # What a terminal does.
+        error = command.communicate(timeout=120)[1]
+        wait_for(lambda: not any(map(is_alive, started)))
+    finally:
+        for process in filter(
+            is_alive, [*started, *([psutil.Process(command.pid)] if command.poll() is None else [])]
+        ):
+            process.kill()
+    assert command.returncode == 130
+    assert error.splitlines()[1:] == ["sparsenorm: interrupted"]
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
