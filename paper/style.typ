@@ -2,7 +2,7 @@
 #let data = json(bytes(sys.inputs.at("data")))
 
 // A value that a notebook computed and displayed, by the notebook's label and the value's name.
-#let measured(notebook, name) = data.notebooks.at(notebook).values.at(name)
+#let measured(notebook, name) = data.notebooks.at(notebook).values.at(name).replace(" ", "\u{a0}")
 
 #let ruled(columns, rows, size: 8.5pt) = {
   set text(size: size)
@@ -20,7 +20,7 @@
 #let measured-table(notebook, name, caption, columns: auto, size: 8.5pt) = {
   let rows = data.notebooks.at(notebook).tables.at(name)
   let widths = if columns == auto { rows.first().len() } else { columns }
-  figure(ruled(widths, rows, size: size), kind: table, caption: [#caption (Notebook #notebook.)])
+  figure(ruled(widths, rows.map(row => row.map(x => x.replace(" ± ", "\u{a0}±\u{a0}"))), size: size), kind: table, placement: auto, caption: [#caption (Notebook #notebook.)])
 }
 
 #let shown(name, caption, width: 100%) = figure(
@@ -29,7 +29,7 @@
 )
 
 #let proposition(number, title, body) = block(above: 1.4em, breakable: false)[
-  *Proposition S#number* (#title; not in the paper)*.* #body
+  *Proposition S#number* (#title\; not in the paper)*.* #body
 ]
 #let proof(body) = block[_Proof._ #body #h(1fr) $square$]
 #let code(where) = block(text(size: 9pt)[_In the code:_ #where])

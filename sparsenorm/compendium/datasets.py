@@ -54,6 +54,7 @@ class RandomSplits(Factor):
 
     def __init__(self, samples: pd.DataFrame, groups: "pd.Series[str]") -> None:
         residuals, _, self._codes = within_groups(samples, groups)
+        self.residuals = residuals
         super().__init__(residuals.T)
 
     def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
@@ -62,7 +63,7 @@ class RandomSplits(Factor):
             signs = np.resize([1.0, -1.0], np.sum(self._codes == group))
             halves = rng.permuted(np.tile(signs - signs.mean(), (n, 1)), axis=1)
             contrasts[:, self._codes == group] = halves * rng.choice([-1, 1], (n, 1))
-        r = contrasts @ self._loadings.T / np.linalg.norm(contrasts[0])
+        r = contrasts @ self.residuals / np.linalg.norm(contrasts[0])
         # The map from a correlation to its z-score is slow, so it is interpolated.
         dof, grid = len(self._codes) - self._codes.max() - 2, np.linspace(-0.9999, 0.9999, 4001)
         return np.asarray(np.interp(r, grid, t_to_z(grid * np.sqrt(dof / (1 - grid**2)), dof)))

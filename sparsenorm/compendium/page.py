@@ -1,6 +1,6 @@
 """What a notebook shows: its settings, tables and computed conclusions.
 
-Numbers are printed to three significant digits, so that nbval can compare them across machines.
+Numbers are printed to a few significant digits, so that nbval can compare them across machines.
 They are also kept in the output's metadata, where the supplement and the README read them.
 """
 
@@ -14,6 +14,7 @@ import pandas as pd
 from IPython.display import display
 
 from sparsenorm import __version__
+from sparsenorm.inference._analysis import format_pvalue
 
 
 def _markdown(text: str, **record: Any) -> None:
@@ -41,10 +42,16 @@ def number(x: Any) -> str:
 
 
 def with_error(estimate: float, se: float) -> str:
-    """An estimate, plus or minus its standard error."""
-    if not np.isfinite(estimate) or se < 1e-9 * abs(estimate) or se < 1e-12:
+    """An estimate, plus or minus its standard error, to the digits that the error justifies."""
+    if not np.isfinite(estimate + se) or se < 1e-9 * abs(estimate) or se < 1e-12:
         return number(estimate)
-    return f"{number(estimate)} ± {number(float(f'{se:.2g}'))}"
+    places = -int(np.floor(np.log10(se / 1.95)))  # Two digits of the error if it starts with 1.
+    return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (estimate, se))
+
+
+def pvalue(result: Any) -> str:
+    """A result's p-value as text, however small it is."""
+    return format_pvalue(result.log10_pvalue)
 
 
 def start(**parameters: Any) -> None:

@@ -41,7 +41,8 @@ def show(figure: Figure, name: str) -> None:
         for axis in (ax.xaxis, ax.yaxis):
             low, high = axis.get_view_interval()
             if axis.get_scale() == "log" and 1e-4 < low < high < 200 * low:
-                axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+                crowded = axis is ax.xaxis and high > 1000
+                axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if crowded else (1, 2, 5)))
                 axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
                 axis.set_minor_formatter(ticker.NullFormatter())
     if entries:

@@ -84,9 +84,10 @@ class Analysis:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        rows = "".join(f"<tr><th>{k}</th><td>{v}</td></tr>" for k, v in self._rows().items())
+        row = '<tr><th style="text-align:left;padding-right:1em">{}</th><td>{}</td></tr>'
+        rows = "".join(row.format(*item) for item in self._rows().items())
         lists = "".join(
-            f"<b>{title}</b><ul>{''.join(f'<li>{html.escape(item)}</li>' for item in items)}</ul>"
+            f"<p><b>{title}</b></p><ul><li>{'</li><li>'.join(map(html.escape, items))}</li></ul>"
             for title, items in self._lists().items()
         )
         return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{lists}</div>'
@@ -179,6 +180,10 @@ def analyze(
     notes += _contradiction(values, setting, level)
     if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)
+    if low == high > 0 and s is not None:
+        notes += (
+            "The signal does not fit in s scores, so the interval collapsed: give a larger s.",
+        )
     if math.isinf(high):
         notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
     elif test.pvalue <= alpha and low == 0:

@@ -1,0 +1,1 @@
+"""The supplement's source, and the script that builds it."""

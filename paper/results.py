@@ -1,0 +1,46 @@
+"""The numbers, tables and figures that the executed notebooks display, read from their outputs."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from sparsenorm import __version__
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def collect() -> dict[str, Any]:
+    """Everything that the supplement and the README may quote, keyed by notebook label."""
+    notebooks: dict[str, Any] = {}
+    figures = {}
+    for path in sorted(ROOT.glob("notebooks/*.ipynb")):
+        label = path.stem.partition("_")[0]
+        found = notebooks[label] = {"file": path.name, "values": {}, "tables": {}}
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        if not outputs:
+            raise ValueError(f"{path.name} is not executed: run make reproduce")
+        found["settings"] = (
+            "".join(outputs[0]["data"]["text/plain"]).splitlines()[1].partition(": ")[2]
+        )
+        for output in outputs:
+            record = output.get("metadata", {}).get("sparsenorm", {})
+            shown = "".join(output.get("data", {}).get("text/markdown", ""))
+            for rows in record.get("tables", {}).values():
+                if not all(" | ".join(row) in shown for row in rows):
+                    raise ValueError(f"{path.name}: a recorded table differs from the one shown")
+            found["values"] |= record.get("values", {})
+            found["tables"] |= record.get("tables", {})
+            if "figure" in record:
+                figures[record["figure"]] = label
+    statements = tomllib.loads((ROOT / "paper" / "statements.toml").read_text(encoding="utf-8"))
+    for row in statements["statement"]:
+        values = {k: v for label in row["notebooks"] for k, v in notebooks[label]["values"].items()}
+        row |= {field: row[field].format(**values) for field in ("constant", "verdict")}
+    return {
+        "version": __version__,
+        "notebooks": notebooks,
+        "figures": figures,
+        "statements": statements["statement"],
+    }

@@ -1,0 +1,68 @@
+#import "style.typ": *
+
+#let title = [A numerical supplement to _Minimax estimation of functionals in sparse vector model with correlated observations_]
+#set document(title: "sparsenorm: a numerical supplement", author: "The sparsenorm developers", date: none)
+#set page(paper: "a4", margin: (x: 2.3cm, y: 2.4cm), numbering: "1")
+#set text(size: 10.5pt, lang: "en")
+#set par(justify: true)
+#set heading(numbering: "1.1")
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show figure.caption: set text(size: 9.5pt)
+#show figure.where(kind: image): set figure(placement: auto)
+#show figure.where(kind: table): set figure.caption(position: top)
+
+#align(center)[
+  #text(size: 16pt, hyphenate: false, par(justify: false, title))
+
+  The sparsenorm developers #h(1em) · #h(1em) version #data.version
+]
+
+#pad(x: 1.2cm, y: 0.4cm, text(size: 10pt)[
+  Wang, Yang and Tsybakov @paper show that the Frobenius norm of the noise covariance governs how well the
+  norm of a sparse vector can be estimated. We implement their methods and test each numbered statement
+  numerically. No experiment contradicts a rate. Four statements need correcting, and none of the
+  corrections changes a rate for squared loss. The printed constants are far from the best possible, so we
+  add tuned estimators, and a test and an interval that are valid in finite samples given only a bound on
+  that norm.
+
+  *This work is independent of the paper's authors*, who have not reviewed or endorsed it. It was written
+  with language models, and is not peer-reviewed.
+])
+
+#outline(depth: 1)
+
+#include "findings.typ"
+#include "record.typ"
+#include "errata.typ"
+#include "additions.typ"
+
+= Limits
+
+- *A simulation cannot prove a theorem.* Our searches cover spikes of one height, in two placements, under
+  the covariances named in each notebook. A measured constant is therefore a lower estimate of the true one,
+  apart from the upward bias of taking the largest of several noisy figures.
+- *The guarantees need Gaussian noise.* One wild score is indistinguishable from a sparse signal, and
+  @wrong shows the damage.
+- *They also need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
+  we supply covers least when samples are few and one factor dominates (@rho).
+- *Without $sigma$, sparsity is an assumption* that the data can hardly check, and real contrasts can break it
+  badly. The interval is then wide unless $rho \/ d$ is small, and is not tuned to $phi.alt^*$.
+- *The tuning is empirical.* No risk bound is proved for the tuned estimators. They lose most under one
+  all-ones block with $s$ near $rho$ (@block).
+- *The guaranteed test is not rate-optimal at every $s$.* It uses only the largest score and the sum of
+  squares, so at very large $d$ it can lose a logarithmic factor near the elbow.
+
+= How to reproduce
+
+In a clone of the repository, `make reproduce` builds a pinned environment and executes every notebook, and
+`make paper` rebuilds this document. Every measured number and figure here is read from the notebooks'
+outputs. `make test` executes the notebooks again, compares their printed outputs, and fails if this document
+is out of date. To change a parameter, run for example `sparsenorm reproduce 2 -p d 20000`.
+
+#figure(
+  ruled((auto, 1fr), (([Notebook], [Parameters of this run]),) + data.notebooks.values().slice(0, -1).map(n => (raw(n.file), raw(n.settings)))),
+  kind: table,
+  caption: [The runs behind this document.],
+)
+
+#bibliography("references.yml", title: [References])

@@ -1,0 +1,44 @@
+"""Nothing that was released is taken away. After adding a name, run this file to record it."""
+
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+from sparsenorm.compendium import parameters
+
+RECORD = Path(__file__).with_name("interface.json")
+MODULES = "baselines covariance estimators exact gaussian inference lower_bounds rates simulation"
+
+
+def arguments(thing):
+    """Each argument, with its position unless it is keyword-only."""
+    found = inspect.signature(thing).parameters.values() if callable(thing) else ()
+    return [p.name if p.kind is p.KEYWORD_ONLY else f"{i}:{p.name}" for i, p in enumerate(found)]
+
+
+def interface():
+    found = {}
+    for path in ["sparsenorm", *(f"sparsenorm.{name}" for name in MODULES.split())]:
+        module = importlib.import_module(path)
+        for name in module.__all__:
+            thing = getattr(module, name)
+            found[f"{path}.{name}"] = arguments(thing)
+            members = dir(thing) if inspect.isclass(thing) else ()
+            for member in set(members) - set(dir(tuple)):
+                if not member.startswith("_"):
+                    found[f"{path}.{name}.{member}"] = arguments(getattr(thing, member))
+    for notebook in RECORD.parents[1].glob("notebooks/*.ipynb"):
+        found[notebook.name] = list(parameters.declared(notebook))
+    return found
+
+
+def test_the_released_interface_is_kept():
+    now = interface()
+    for name, released in json.loads(RECORD.read_text()).items():
+        assert set(released.split()) <= set(now[name]), name
+
+
+if __name__ == "__main__":
+    record = {name: " ".join(names) for name, names in sorted(interface().items())}
+    RECORD.write_text(json.dumps(record, indent=1) + "\n")

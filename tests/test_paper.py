@@ -1,0 +1,65 @@
+"""The supplement's record names only things that exist, and the manual's examples run."""
+
+import ast
+import pkgutil
+import re
+import tomllib
+
+import pytest
+import yaml
+
+from sparsenorm import __version__
+
+
+@pytest.fixture(scope="module")
+def statements(root):
+    return tomllib.loads((root / "paper" / "statements.toml").read_text("utf-8"))["statement"]
+
+
+def test_every_numbered_statement_has_a_row(statements):
+    counts = {"Theorem": 8, "Lemma": 11, "Proposition": 2, "Corollary": 1}
+    expected = [f"{kind} {i + 1}" for kind, count in counts.items() for i in range(count)]
+    assert [row["name"] for row in statements] == expected
+
+
+def test_every_row_names_things_that_exist(statements, root):
+    for row in statements:
+        assert row["functions"]
+        for name in row["functions"]:
+            assert callable(pkgutil.resolve_name(f"sparsenorm.{name}"))
+        for label in row["notebooks"]:
+            (notebook,) = root.glob(f"notebooks/{label}_*.ipynb")
+            kind, number = row["name"].split()
+            assert re.search(
+                rf"{kind}s? (\d+(\(\w+\))?,? (and )?)*{number}\b", notebook.read_text("utf-8")
+            )
+        file, test = row["test"].split("::")
+        tree = ast.parse((root / "tests" / file).read_text("utf-8"))
+        assert test in {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
+
+
+def test_the_version_is_the_same_everywhere(root):
+    assert yaml.safe_load((root / "CITATION.cff").read_text())["version"] == __version__
+    assert f"version = {{{__version__}}}" in (root / "README.md").read_text("utf-8")
+
+
+def run_example(page):
+    (code,) = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    scope = {}
+    exec(code, scope)
+    return code, scope["result"]
+
+
+def test_the_example_in_the_readme(root, capsys):
+    code, result = run_example(root / "README.md")
+    assert len(code.splitlines()) <= 10
+    assert result.d == 6830
+    assert 0 < result.interval[0] < result.norm < result.interval[1]
+    assert result.pvalue < 0.01
+    assert "Assumptions" in capsys.readouterr().out
+
+
+def test_the_example_of_a_new_estimator(root):
+    _, result = run_example(root / "docs" / "extending.md")
+    largest, printed = result.risk
+    assert largest < printed
