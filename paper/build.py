@@ -32,7 +32,7 @@ def _parameters() -> str:
     for path in sorted(ROOT.glob("notebooks/*.ipynb")):
         lines = [f"### {path.stem}", "", "| name | type | default | meaning |", "|---|---|---|---|"]
         for name, (kind, default, meaning) in parameters.declared(path).items():
-            lines.append(f"| `{name}` | {kind.replace('|', 'or')} | `{default!r}` | {meaning} |")
+            lines.append(f"| `{name}` | {kind} | `{default!r}` | {meaning} |")
         sections.append("\n".join(lines) + "\n")
     return "\n".join(sections)
 

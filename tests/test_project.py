@@ -7,6 +7,7 @@ import sys
 import tomllib
 
 import nbformat
+import papermill
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -39,7 +40,7 @@ def test_notebooks_record_their_parameters_and_version(notebooks):
         assert f"sparsenorm {__version__}:" in first.data["text/plain"]
         for name, parameter in parameters.declared(path).items():
             assert parameter.meaning
-            assert "=" not in parameter.meaning, "papermill would hide this parameter"
+            assert name in papermill.inspect_notebook(path)
             if name not in ("workers", "scheduler"):
                 assert f"{name}={parameter.default!r}" in first.data["text/plain"], path
 

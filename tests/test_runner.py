@@ -88,3 +88,17 @@ def test_a_missing_extra_is_named(clone, capsys, monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     assert main(["reproduce"]) == 1
     assert "notebooks extra" in capsys.readouterr().err
+
+
+def test_notebook_c_reports_on_a_file_as_the_command_does(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    column = "<img src=x> $z$"
+    (tmp_path / "my {scores}.csv").write_text(f"gene,{column}\na,9\nb,-0.4\nc,NA\nd,1.1\n")
+    given = {"file": "my {scores}.csv", "column": column, "rho": "2", "drop_missing": "true"}
+    assert main(["reproduce", "C", *(x for pair in given.items() for x in ("-p", *pair))]) == 0
+    assert main(["analyze", given["file"], "--column", column, "--rho", "2", "--drop-missing"]) == 0
+    cells = nbformat.read(tmp_path / "results" / "C_your_data.ipynb", 4).cells
+    (shown,) = (o.data for c in cells for o in c.get("outputs", []) if "text/html" in o.data)
+    assert shown["text/plain"] == capsys.readouterr().out.rstrip()
+    assert "&lt;img" in shown["text/html"]
+    assert "<img" not in shown["text/html"]

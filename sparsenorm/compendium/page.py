@@ -43,7 +43,7 @@ def number(x: Any) -> str:
 
 def with_error(estimate: float, se: float) -> str:
     """An estimate, plus or minus its standard error, to the digits that the error justifies."""
-    if not np.isfinite(estimate + se) or se < 1e-9 * abs(estimate) or se < 1e-12:
+    if not np.isfinite(estimate + se) or se < 1e-5 * abs(estimate) or se < 1e-12:
         return number(estimate)
     places = -int(np.floor(np.log10(se / 1.95)))  # Two digits of the error if it starts with 1.
     return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (estimate, se))

@@ -40,12 +40,10 @@ def declared(notebook: Path) -> dict[str, Parameter]:
     return found
 
 
-def _converted(name: str, kind: str, given: Any) -> Any:
-    text = str(given).strip().lower()
-    if kind.endswith(" | None"):
-        if text in ("none", "null"):
-            return None
-        kind = kind.removesuffix(" | None")
+def _converted(name: str, parameter: Parameter, given: Any) -> Any:
+    kind, text = parameter.kind, str(given).strip().lower()
+    if parameter.default is None and text in ("none", "null"):
+        return None
     if kind == "str":
         if given is None or isinstance(given, list | dict):
             raise ValueError(f"parameter {name} must be text, got {given!r}")
@@ -85,7 +83,7 @@ def resolve(notebooks: list[Path], given: Mapping[str, Any]) -> dict[Path, dict[
             raise ValueError(f"unknown parameter {name!r}.{hint} Known: {', '.join(names)}")
     return {
         notebook: {
-            name: _converted(name, parameters[name].kind, value)
+            name: _converted(name, parameters[name], value)
             for name, value in given.items()
             if name in parameters
         }

@@ -56,7 +56,7 @@ def _given_s(setting: Setting, s: int) -> Rule:
     """Centre T, and give back part of what the threshold takes from the spikes."""
     t = _threshold(setting, s)
     centre = setting.known.trace * _null_moments(t)[0]
-    share, rate = (0.4, rates.psi_star) if setting.sigma is None else (0.35, rates.psi)
+    share, rate = (0.45, rates.psi_star) if setting.sigma is None else (0.35, rates.psi)
     refund = share * rate(s, setting.rho)
     return [t], lambda total: total[..., 0] - centre + np.minimum(5 * total[..., 0], refund)
 

@@ -20,12 +20,19 @@ from sparsenorm.simulation._engines import ordered_map
 _CHUNK = 2**19  # Random numbers held at once.
 _CHUNKS_PER_JOB = 8
 
-_blas = cache(ThreadpoolController)
+
+@cache
+def _prepared_process() -> ThreadpoolController:
+    """Once in each process: find the BLAS libraries, and warm up the allocator."""
+    # After one large array is freed, glibc keeps smaller ones instead of returning them to the
+    # system. Otherwise a fresh worker spends a good part of its time on page faults.
+    np.empty(7 * _CHUNK)
+    return ThreadpoolController()
 
 
 def _run_job(cell: Cell, trials: list[Trial], sizes: list[int], seed: int, *key: int) -> FloatArray:
     seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(len(sizes))
-    with _blas().limit(limits=1):  # The thread count could otherwise change the last digits.
+    with _prepared_process().limit(limits=1):  # Threads could change the last digits.
         return np.hstack([losses(cell, trials, *chunk) for chunk in zip(sizes, seeds, strict=True)])
 
 

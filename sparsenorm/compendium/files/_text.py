@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import charset_normalizer
 import numpy as np
@@ -49,8 +49,6 @@ def _spooled(stream: Any, stack: ExitStack) -> IO[bytes]:
     """A copy of the stream that can be read more than once."""
     copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     while chunk := stream.read(_CHUNK):
-        if copy.tell() == 0 and len(chunk) == _CHUNK and not chunk.strip(b"\0"):
-            raise ValueError("it holds only zero bytes, not a table")
         _check_size(copy.tell() + len(chunk))
         copy.write(chunk)
     copy.seek(0)
@@ -76,10 +74,14 @@ def _bytes_of(source: str, stack: ExitStack) -> IO[bytes]:
             stream = _spooled(stream, stack)
     if _peek(stream, 2) != b"\x1f\x8b":
         return stream
+    unpacked = gzip.GzipFile(fileobj=stream, mode="rb")
     try:
-        return _spooled(gzip.GzipFile(fileobj=stream, mode="rb"), stack)
+        while unpacked.read(_CHUNK):  # A dry run, so that nothing oversized is ever stored.
+            _check_size(unpacked.tell())
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise ValueError(f"the gzip data is damaged or cut short ({error})") from error
+    unpacked.seek(0)
+    return cast("IO[bytes]", unpacked)
 
 
 def _has_numbers(sheet: pd.DataFrame) -> bool:
