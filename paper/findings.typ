@@ -77,7 +77,7 @@ need far more (@blind). @card sets every figure against the target that we had c
 #shown("power")[The signal needed for 80% power, relative to the rivals. Lower is better.] <power>
 
 #measured-table("A", "false_alarms", columns: (1fr,) + (auto,) * 8, size: 7pt)[False alarms at a nominal 0.05. The first three tests are ours. HC is higher criticism, calibrated by simulation, and ACAT the Cauchy combination.] <alarms>
-#measured-table("A", "scorecard", columns: (1fr, auto, auto, auto, auto), size: 8pt)[Our methods against our targets.] <card>
+#measured-table("A", "scorecard", columns: (1fr, auto, auto, auto, auto), size: 8pt)[Our methods against our targets. _Weak_ correlation means $rho <= 1.5 sqrt(d)$, and _moderate_ $rho <= 2.5 sqrt(d)$. The notebook explains each miss.] <card>
 #measured-table("A", "power_unknown_sigma")[The norm that our test needs for 80% power, with and without $sigma$.] <blind>
 #measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block.] <block>
 #measured-table("A", "wrong_inputs")[One broken assumption at a time. Both columns should be at most 0.05.] <wrong>
@@ -97,3 +97,5 @@ has to estimate $sigma$ takes this for noise, and finds $sigma = #measured("B", 
 whose null variance is 1.
 
 #shown("real_null")[The sum of squared z-scores over random splits, with the laws implied by independence and by the estimated $rho$.] <real>
+#shown("real_false_alarms")[False alarms on real noise.]
+#shown("real_contrasts")[Two real contrasts. The signal is not sparse, and an estimate of $sigma$ absorbs it.]
