@@ -45,8 +45,8 @@ the promised rate: the error itself was no larger than with the true $rho$.
 
 #shown("theorem1_norm")[Theorem 1: worst risk over rate. It stays bounded as $d$ grows, also under the real correlation of the NCI60 data.] <known>
 
-*The dense noise estimator is the worse of the two* at the sizes that we can simulate, which are too small to
-show its logarithmic gain. On
+*In its own regime the dense noise estimator is the worse of the two* at the sizes that we can simulate, which
+are too small to show its logarithmic gain. On
 independent noise with $s = d \/ 10$, the dense estimator's relative error is #measured("3", "dense_error"), and
 the sparse one's #measured("3", "sparse_error"). This carries over to the norm: at $s = d \/ 4$, not knowing
 $sigma$ multiplies the error by #measured("4", "price_dense"), of which the rates explain

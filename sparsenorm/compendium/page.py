@@ -109,6 +109,13 @@ def largest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return frame.loc[frame.groupby(list(keys), sort=False).risk.idxmax()]
 
 
+def divided(above: pd.DataFrame, below: pd.DataFrame) -> pd.DataFrame:
+    """Row by row, one table's risk over another's, with the error for independent estimates."""
+    risk, se = below.risk.to_numpy(), below.se.to_numpy()
+    ratio = above.risk / risk
+    return above.assign(risk=ratio, se=ratio * np.hypot(above.se / above.risk, se / risk))
+
+
 def quotient(frame: pd.DataFrame, method: str, *rivals: str) -> pd.DataFrame:
     """One method's risk over the smallest of its rivals', in each cell.
 
@@ -118,9 +125,7 @@ def quotient(frame: pd.DataFrame, method: str, *rivals: str) -> pd.DataFrame:
     ours = frame[frame.method == method].set_index("cell")
     others = frame[frame.method.isin(rivals)].reset_index(drop=True)
     best = others.loc[others.groupby("cell").risk.idxmin()].set_index("cell")
-    ratio = ours.risk / best.risk
-    se = ratio * np.hypot(ours.se / ours.risk, best.se / best.risk)
-    return ours.assign(risk=ratio, se=se).reset_index()
+    return divided(ours, best.loc[ours.index]).reset_index()
 
 
 def geometric_mean(frame: pd.DataFrame) -> "pd.Series[Any]":
