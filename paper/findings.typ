@@ -35,7 +35,7 @@ worst error by #measured("1", "by_dimension"), while multiplying $rho$ by 4 at f
 #measured("1", "by_rho"). Six unlike covariances of equal norm stay within a factor #measured("1", "spread") of
 one another (@equal), which is more than the theorems promise.
 
-#shown("equal_frobenius_norm", width: 72%)[Worst squared error of the printed estimator under six covariances with one Frobenius norm.] <equal>
+#shown("equal_frobenius_norm", width: 62%)[Worst squared error of the printed estimator under six covariances with one Frobenius norm.] <equal>
 
 *With $sigma$ known the rate is attained*, with a constant of up to #measured("2", "constant") (@known). The
 worst signal sits just under the threshold and is lost whole. A loose $rho$ keeps the theorem true, though on
