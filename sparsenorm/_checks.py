@@ -1,6 +1,8 @@
 """Argument checks. Every failure is a ValueError that names the argument and the cause."""
 
 import math
+import mmap
+import os
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -117,6 +119,20 @@ def sparsity(s: Any, d: int) -> int:
     return int(result)
 
 
+def require_memory(what: str, numbers: float, advice: str = "") -> None:
+    """Refuse work that holds more numbers at once than the machine's memory can."""
+    if numbers < 2**27:
+        return
+    # Windows has no sysconf. There, take 64 GiB.
+    pages = os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 2**24
+    memory = pages * mmap.PAGESIZE
+    if 8 * numbers > memory:
+        raise ValueError(
+            f"{what} would need about {8 * numbers / 1e9:,.0f} GB of memory, and there are "
+            f"{memory / 1e9:,.0f}. {advice}".strip()
+        )
+
+
 @dataclass(frozen=True)
 class Diagonal:
     """The known variances. A unit diagonal is stored as the single number 1."""
@@ -133,9 +149,16 @@ class Diagonal:
         return self.values[columns] if self.values.ndim else self.values
 
 
+def is_unit(variances: Any, d: int) -> bool:
+    """Whether these are a noise model's unit variances: one number that is only viewed d times."""
+    if not isinstance(variances, np.ndarray) or variances.dtype != np.float64:
+        return False
+    return variances.shape == (d,) and variances.strides == (0,) and bool(variances[0] == 1)
+
+
 def diagonal(variances: ArrayLike | None, d: int, *, allow_zero: bool = False) -> Diagonal:
     """The argument `variances`, checked against the dimension."""
-    if variances is None:
+    if variances is None or is_unit(variances, d):
         return Diagonal(d, np.array(1.0), 1.0, 1.0, float(d), math.sqrt(d))
     values = at_least("variances", variances, 0, strict=not allow_zero)
     if values.shape != (d,):

@@ -3,17 +3,15 @@
 The first four return p-values. Only Bonferroni's is valid under every correlation.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from sparsenorm import _checks
-from sparsenorm._blocks import REDUCTIONS, Reduction, sum_of_squares
 from sparsenorm._checks import FloatArray
+from sparsenorm._scores import scores, takes_scores
 
-__all__ = ["acat", "bonferroni", "chi_square", "fisher", "higher_criticism", "mad"]
+__all__ = ["acat", "bonferroni", "chi_square", "fisher", "higher_criticism", "mad", "mean_square"]
 
 
 def _two_sided(z: FloatArray) -> FloatArray:
@@ -21,54 +19,40 @@ def _two_sided(z: FloatArray) -> FloatArray:
     return np.asarray(np.maximum(special.erfc(np.abs(z) / np.sqrt(2)), 1e-290) + 0 * z)
 
 
-def _apply(test: Callable[..., FloatArray], z: ArrayLike) -> FloatArray:
-    z = _checks.observations(z)
-    reduction = REDUCTIONS[test](z.shape[-1])
-    assert reduction is not None
-    return np.asarray(reduction(z))[()]
+def _log_pvalues(z: FloatArray, _: FloatArray) -> FloatArray:
+    return np.asarray(np.log(_two_sided(z)).sum(axis=1))
 
 
+def _cauchy_scores(z: FloatArray, _: FloatArray) -> FloatArray:
+    return np.asarray((1 / np.tan(np.pi * _two_sided(z))).sum(axis=1))
+
+
+@takes_scores
 def chi_square(z: ArrayLike) -> FloatArray:
     """The sum of squares against the chi-square law, as if the scores were independent."""
-    return _apply(chi_square, z)
+    z = scores(z)
+    return np.asarray(special.chdtrc(z.d, z.energy()))[()]
 
 
+@takes_scores
 def bonferroni(z: ArrayLike) -> FloatArray:
     """The smallest two-sided p-value, multiplied by the number of scores."""
-    return _apply(bonferroni, z)
+    z = scores(z)
+    return np.asarray(np.minimum(1, z.d * _two_sided(z.largest())))[()]
 
 
+@takes_scores
 def fisher(z: ArrayLike) -> FloatArray:
     """Fisher's combination of the two-sided p-values, as if they were independent."""
-    return _apply(fisher, z)
+    z = scores(z)
+    return np.asarray(special.chdtrc(2 * z.d, -2 * z.reduce(_log_pvalues)))[()]
 
 
+@takes_scores
 def acat(z: ArrayLike) -> FloatArray:
     """The Cauchy combination of the two-sided p-values, with equal weights."""
-    return _apply(acat, z)
-
-
-REDUCTIONS[chi_square] = lambda d: Reduction(
-    lambda z, _: sum_of_squares(z),
-    lambda total: special.chdtrc(d, total),
-    _checks.diagonal(None, d),
-)
-REDUCTIONS[bonferroni] = lambda d: Reduction(
-    lambda z, _: np.abs(z).max(axis=1),
-    lambda largest: np.minimum(1, d * _two_sided(largest)),
-    _checks.diagonal(None, d),
-    np.maximum,
-)
-REDUCTIONS[fisher] = lambda d: Reduction(
-    lambda z, _: np.log(_two_sided(z)).sum(axis=1),
-    lambda total: special.chdtrc(2 * d, -2 * total),
-    _checks.diagonal(None, d),
-)
-REDUCTIONS[acat] = lambda d: Reduction(
-    lambda z, _: (1 / np.tan(np.pi * _two_sided(z))).sum(axis=1),
-    lambda total: np.arctan2(1, total / d) / np.pi,
-    _checks.diagonal(None, d),
-)
+    z = scores(z)
+    return np.asarray(np.arctan2(1, z.reduce(_cauchy_scores) / z.d) / np.pi)[()]
 
 
 def higher_criticism(z: ArrayLike) -> FloatArray:
@@ -87,3 +71,10 @@ def mad(y: ArrayLike) -> FloatArray:
     """The median absolute deviation about the median, scaled to estimate sigma."""
     y = _checks.finite_array("y", _checks.observations(y))
     return np.asarray(stats.median_abs_deviation(y, axis=-1, scale="normal"))[()]
+
+
+@takes_scores
+def mean_square(y: ArrayLike) -> FloatArray:
+    """The mean of y^2: the estimate of sigma^2 that would be right if there were no signal."""
+    y = scores(y)
+    return np.asarray(y.energy() / y.d)[()]

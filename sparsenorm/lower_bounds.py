@@ -15,6 +15,7 @@ from scipy import special
 
 from sparsenorm import _checks
 from sparsenorm._checks import FloatArray, IntArray, Seed
+from sparsenorm._scores import Scores
 from sparsenorm.covariance import Blocks, Identity
 
 if TYPE_CHECKING:
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
     from sparsenorm.simulation import Study
 
 __all__ = ["Instance", "known_sigma", "unknown_sigma"]
+
+
+def _cosh(x: FloatArray, _: FloatArray, height: float) -> FloatArray:
+    # Beyond the cap, the likelihood ratio is 0 to all digits either way.
+    return np.asarray(np.cosh(np.minimum(height * np.abs(x), 600)).sum(axis=1))
 
 
 @dataclass(frozen=True)
@@ -53,8 +59,8 @@ class Instance:
     def covariance(self) -> Blocks:
         """The block-diagonal noise model."""
         rest = self.d - self.block_size * self.blocks
-        last = [rest] if self.hidden_sigma and rest else []
-        return Blocks(self.d, [self.block_size] * self.blocks + last)
+        last = (rest, 1) if self.hidden_sigma else (1, rest)
+        return Blocks(self.d, 1)._lay([(self.block_size, self.blocks), last])
 
     @property
     def _reduced_d(self) -> int:
@@ -99,16 +105,24 @@ class Instance:
             logs = np.log(np.add.reduceat(np.cosh(cosh, out=cosh), starts, axis=-1))
         else:  # Much slower, but cannot overflow.
             logs = np.logaddexp.reduceat(np.logaddexp(cosh, -cosh), starts, axis=-1) - math.log(2)
+        return self._log_ratio(logs, np.einsum("...i,...i", x, x), height)
+
+    def _log_ratio(self, logs: FloatArray, energy: FloatArray, height: float) -> FloatArray:
+        """From the log of each run's total of cosh(height x), and the total of x^2."""
         signal = np.sum(logs - np.log(np.diff(self._runs)) - height**2 / 2, axis=-1)
         null = self.null_sigma(height)
-        energy = np.einsum("...i,...i", x, x)
         scale = self._reduced_d * math.log(null) - (1 - null**-2) * energy / 2
         return np.asarray(signal + scale)[()]
 
-    def _loss(self, z: FloatArray, height: float, testing: bool) -> FloatArray:
+    def _loss(self, z: FloatArray | Scores, height: float, testing: bool) -> FloatArray:
         """A bounded variable whose mean over standard normal z is the risk."""
         null = self.null_sigma(height)
-        log_ratio = self.log_likelihood_ratio(null * z, height)
+        if isinstance(z, Scores):  # One run and no hidden sigma: only one total matters.
+            log_ratio = self._log_ratio(
+                np.log(z.total(_cosh, height))[:, None], np.zeros(()), height
+            )
+        else:
+            log_ratio = self.log_likelihood_ratio(null * z, height)
         if testing:
             return np.exp(np.minimum(log_ratio, 0))
         posterior: FloatArray = special.expit(log_ratio + 2 * math.log(null))
@@ -119,10 +133,18 @@ class Instance:
 
         grid = np.unique(_checks.at_least("heights", heights, 0, strict=True))
         methods = {str(h): partial(self._loss, height=h, testing=testing) for h in grid}
+        one_total = self.active == 1 and not self.hidden_sigma
+        if not one_total:
+            what = f"the risk of an instance with {self.blocks:.6g} blocks"
+            advice = "Only one active block, with sigma known, allows any number"
+            _checks.require_memory(what, 8 * self.blocks * study.workers, advice)
+        route = "counts" if one_total and self.blocks > 5000 else "direct"
         noise = Identity(self._reduced_d)
-        cell = Cell(noise, 1, methods, loss=value, heights=[0], placements=["scattered"])
+        cell = Cell(
+            noise, 1, methods, loss=value, heights=[0], placements=["scattered"], route=route
+        )
         table = study.table([cell]).assign(height=grid, norm=self.norm(1) * grid)
-        return table[["height", "norm", "risk", "se"]]
+        return table[["height", "norm", "risk", "se", "route"]]
 
     def bayes_risk(self, study: "Study", heights: ArrayLike | None = None) -> "pd.DataFrame":
         """A lower bound on every estimator's worst squared error over sigma^2, for each height.

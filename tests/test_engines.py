@@ -22,6 +22,9 @@ def cells():
     for noise in noises * 2:
         printed = partial(estimators.norm, s=9, rho=noise.frobenius_norm, sigma=1)
         yield Cell(noise, 9, {"N": printed, "max": lambda y: y.max(axis=1)}, heights=[0, 4, 9])
+    for noise in (covariance.Blocks(10**12, 10), covariance.Equicorrelated(10**12, 0.3)):
+        told = {"s": 10**7, "rho": noise.frobenius_norm, "variances": noise.variances}
+        yield Cell(noise, 10**7, {"N*": partial(estimators.norm, **told)}, heights=[0, 4, 9])
 
 
 @pytest.fixture(scope="module")
@@ -31,13 +34,12 @@ def expected():
 
 @pytest.mark.parametrize("workers", [2, 3])
 def test_local_workers_change_nothing(expected, workers):
+    assert set(expected.route) == {"direct", "counts"}
     got = Study(250, 3, workers=workers).worst_case(cells())
     pd.testing.assert_frame_equal(got, expected, check_exact=True)
 
 
-def test_a_dask_cluster_changes_nothing_even_if_a_worker_is_killed(expected, tmp_path):
-    marker = tmp_path / "killed"
-
+def deadly_cells(marker):
     def largest(y):
         """The first worker to get here kills itself in the middle of its job."""
         try:
@@ -48,6 +50,26 @@ def test_a_dask_cluster_changes_nothing_even_if_a_worker_is_killed(expected, tmp
 
     plan = list(cells())
     plan[2].methods["max"] = largest
+    return plan
+
+
+def test_a_killed_local_worker_changes_nothing(expected, tmp_path):
+    got = Study(250, 3, workers=2).worst_case(deadly_cells(tmp_path / "killed"))
+    assert (tmp_path / "killed").exists()
+    pd.testing.assert_frame_equal(got, expected, check_exact=True)
+
+
+def test_a_job_that_kills_every_worker_ends_the_study():
+    cell = Cell(
+        covariance.Identity(5), 1, {"crash": lambda y: os.kill(os.getpid(), signal.SIGKILL)}
+    )
+    with pytest.raises(RuntimeError, match="killed 4 times"):
+        Study(5, 0, workers=2).table([cell])
+
+
+def test_a_dask_cluster_changes_nothing_even_if_a_worker_is_killed(expected, tmp_path):
+    marker = tmp_path / "killed"
+    plan = deadly_cells(marker)
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
         got = Study(250, 3, scheduler=cluster.scheduler_address).worst_case(plan)

@@ -1,4 +1,4 @@
-from functools import partial
+from functools import partial, wraps
 
 import numpy as np
 import pandas as pd
@@ -97,9 +97,72 @@ def test_the_seed_decides_the_table():
         (lambda: Study(5, 0).table([]), "cells is empty"),
         (lambda: first_coordinate([-1]), "heights must be at least 0"),
         (lambda: first_coordinate([1], placements=["anywhere"]), "placements must be"),
+        (lambda: first_coordinate([1], signals=["jagged"]), "signals must be"),
+        (lambda: first_coordinate([1], signals=[]), "signals is empty"),
+        (lambda: first_coordinate([1], signals={"a": [1, 1]}), "1 to s = 1 are not zero"),
+        (lambda: first_coordinate([1], signals={"a": [np.nan]}), "signal 'a' has 1 NaN"),
+        (lambda: first_coordinate([1], route="fast"), "route must be"),
         (lambda: Study(5, 0).table([first_coordinate([1], loss=lambda y, _: y * np.nan)]), "NaN"),
     ],
 )
 def test_bad_studies_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_repeated_eigenvalue_gives_the_same_signal_every_time():
+    matrix = covariance.Blocks(300, 10).toarray()
+    signals = [
+        Cell(covariance.Matrix(matrix), 25, {"any": np.sum}).theta("aligned", 1) for _ in range(6)
+    ]
+    assert len(np.unique(signals, axis=0)) == 1
+
+
+def test_named_shapes_worked_out_by_hand():
+    expected = {
+        "equal": [1, 1, 1, 1, 1],
+        "decaying": [4, 2, 2, 1, 1],
+        "two heights": [4, 4, 4, 1, 1],
+        "one tall": [4, 1, 1, 1, 1],
+        "single": [1, 0, 0, 0, 0],
+    }
+    cell = Cell(
+        covariance.Identity(8), 5, {"y0": lambda y: y[:, 0]}, signals=list(expected), sigma=3
+    )
+    for name, squares in expected.items():
+        share = np.pad(squares, (0, 3)) / sum(squares)
+        np.testing.assert_allclose(cell.theta("aligned", 2, name) ** 2, 5 * 6**2 * share)
+    table = Study(2, 0).table([cell])
+    np.testing.assert_allclose(table.norm, 3 * 5**0.5 * table.height)
+
+
+def test_a_signal_of_ones_own_is_used_as_it_is():
+    own = {"whole": [0, -3, 0, 4], "spikes": [3, 4]}
+    second = {"y1": lambda y: y[:, 1]}
+    cell = Cell(covariance.Identity(4), 2, second, signals=own, loss=value, heights=[0, 2])
+    rows = Study(5, 0).table([cell]).set_index(["signal", "placement", "height"])
+    assert set(rows.norm) == {0, 10}
+    assert rows.risk["whole", "given", 2] - rows.risk["whole", "given", 0] == pytest.approx(-6)
+    assert rows.risk["spikes", "aligned", 2] - rows.risk["spikes", "aligned", 0] == pytest.approx(8)
+    np.testing.assert_array_equal(abs(cell.theta("scattered", 1, "spikes")), [3, 0, 4, 0])
+
+
+def test_the_search_covers_every_shape():
+    cell = first_coordinate([1], loss=value, placements=["aligned"], signals={"a": [1], "b": [5]})
+    assert Study(5, 0).worst_case([cell]).signal[0] == "b"
+
+
+def test_a_label_may_have_the_name_of_a_newer_column():
+    table = Study(2, 0).table([first_coordinate([1], labels={"route": "A", "signal": "B"})])
+    assert set(table.route + table.signal) == {"AB"}
+
+
+def test_a_wrapper_of_a_library_function_is_given_an_array():
+    @wraps(estimators.t_hat)
+    def wrapper(y):
+        return estimators.t_hat(y[:, ::2])
+
+    assert (
+        Study(2, 0).table([Cell(covariance.Identity(30_000), 1, {"t": wrapper})]).route[0]
+        == "direct"
+    )

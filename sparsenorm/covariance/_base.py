@@ -1,7 +1,9 @@
 """What every noise model offers, given a few facts about its correlation matrix R."""
 
+import inspect
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,11 @@ from sparsenorm._checks import FloatArray, IntArray, Seed
 
 # Amounts added in turn to the diagonal of a singular matrix until it can be factored.
 NUGGETS = (1e-14, 1e-12, 1e-10)
+
+# ARPACK restarts from a random vector when eigenvalues repeat. SciPy 1.17 leaves that one unseeded.
+_SEEDED = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
+
+ANY_DIMENSION = "Only Identity, Equicorrelated and all-ones Blocks noise can be studied at any d"
 
 
 def correlation_value(value: float) -> float:
@@ -33,6 +40,17 @@ class NoiseModel(ABC):
         known = _checks.diagonal(variances, self.d, allow_zero=True)
         self.variances: FloatArray = np.broadcast_to(known.values.copy(), self.d)
         self._unit = known.smallest == known.largest == 1
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Unit variances travel as one number: pickle would write out all d of them."""
+        return self.__dict__ | ({"variances": 1.0} if self._unit else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ |= state | {"variances": np.broadcast_to(state["variances"], state["d"])}
+
+    def _require_memory(self, vectors: float) -> None:
+        what = f"{type(self).__name__} noise at d = {self.d:.6g}"
+        _checks.require_memory(what, vectors * self.d, ANY_DIMENSION)
 
     @abstractmethod
     def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
@@ -56,6 +74,7 @@ class NoiseModel(ABC):
     @cached_property
     def frobenius_norm(self) -> float:
         """The Frobenius norm of the covariance: the smallest valid `rho`."""
+        self._require_memory(6)
         unit = float(self.variances.max())
         return unit * float(np.sqrt(self._square_sum(self.variances / unit)))
 
@@ -70,6 +89,7 @@ class NoiseModel(ABC):
 
     @cached_property
     def _leading(self) -> tuple[float, FloatArray]:
+        self._require_memory(40)
         if self.d <= 200:
             values, vectors = np.linalg.eigh(self.toarray())
         else:
@@ -77,7 +97,9 @@ class NoiseModel(ABC):
             operator = LinearOperator(
                 (self.d, self.d), matvec=lambda x: sd * self._multiply(sd * x.ravel()), dtype=float
             )
-            values, vectors = eigsh(operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32)
+            values, vectors = eigsh(
+                operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32, **_SEEDED
+            )
         return float(values[-1]), vectors[:, -1]
 
     def _aligned(self, s: int) -> tuple[IntArray, FloatArray]:
@@ -89,12 +111,15 @@ class NoiseModel(ABC):
 
     def sample(self, n: int, rng: Seed = None) -> FloatArray:
         """Draw `n` independent noise vectors, as the rows of an (n, d) array."""
-        draws = self._draw(_checks.integer("n", n), np.random.default_rng(rng))
+        n = _checks.integer("n", n)
+        self._require_memory(n)
+        draws = self._draw(n, np.random.default_rng(rng))
         if not self._unit:
             draws *= np.sqrt(self.variances)
         return draws
 
     def toarray(self) -> FloatArray:
         """The covariance as a dense d x d array."""
+        self._require_memory(self.d)
         sd = np.sqrt(self.variances)
         return np.asarray(sd[:, None] * self._rows(np.arange(self.d)) * sd)

@@ -1,7 +1,10 @@
 """Noise whose coordinates share common components: blocks and factors."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import groupby
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,17 +34,37 @@ class Blocks(NoiseModel):
         if given.ndim > 1 or np.any(given % 1) or given.sum() > self.d:
             raise ValueError(f"size must be whole numbers that add up to at most d = {self.d}")
         if given.ndim == 0:
-            sizes = np.diff(np.r_[0 : self.d : int(given), self.d])
+            self._lay([(int(given), self.d // int(given)), (self.d % int(given), 1)])
         else:
-            sizes = np.r_[given, np.ones(self.d - int(given.sum()))]
-        self._sizes: IntArray = sizes.astype(np.intp)
-        self._starts = np.cumsum(self._sizes) - self._sizes
+            listed = [(int(size), len(list(run))) for size, run in groupby(given.tolist())]
+            self._lay([*listed, (1, self.d - int(given.sum()))])
         self.correlation = correlation_value(correlation)
-        if 1 + (self._sizes.max() - 1) * self.correlation < -1e-12:
+        if 1 + (self._largest - 1) * self.correlation < -1e-12:
             raise ValueError(
-                f"correlation = {self.correlation:g} gives no covariance: {self._sizes.max()} "
-                f"coordinates cannot all be correlated below {-1 / (self._sizes.max() - 1):g}"
+                f"correlation = {self.correlation:g} gives no covariance: {self._largest} "
+                f"coordinates cannot all be correlated below {-1 / (self._largest - 1):g}"
             )
+
+    def _lay(self, runs: Sequence[tuple[int, int]]) -> Self:
+        """Set the blocks, as runs of (size, how many). This takes no room however large d is."""
+        self._runs = [(size, count) for size, count in runs if size and count]
+        self._largest = max(size for size, _ in self._runs)
+        return self
+
+    @cached_property
+    def _sizes(self) -> IntArray:
+        sizes, counts = np.array(self._runs, dtype=np.intp).T
+        return np.repeat(sizes, counts)
+
+    @cached_property
+    def _starts(self) -> IntArray:
+        return np.cumsum(self._sizes) - self._sizes
+
+    def _root(self, sizes: ArrayLike) -> tuple[float, FloatArray]:
+        """The symmetric square root takes z to a z + b (the block's total of z). These are a, b."""
+        across, sizes = float(np.sqrt(1 - self.correlation)), np.asarray(sizes)
+        along = np.sqrt(np.maximum(0, 1 + (sizes - 1) * self.correlation))
+        return across, (along - across) / sizes
 
     def _totals(self, x: FloatArray) -> FloatArray:
         return np.add.reduceat(x, self._starts, axis=-1)
@@ -54,10 +77,8 @@ class Blocks(NoiseModel):
             return np.repeat(rng.standard_normal((n, len(self._sizes))), self._sizes, axis=1)
         z = rng.standard_normal((n, self.d))
         if self.correlation != 0:
-            # The symmetric square root scales a block's mean and the deviations from it apart.
-            across = np.sqrt(1 - self.correlation)
-            along = np.sqrt(np.maximum(0, 1 + (self._sizes - 1) * self.correlation))
-            common = self._totals(z) * ((along - across) / self._sizes)
+            across, share = self._root(self._sizes)
+            common = self._totals(z) * share
             z *= across
             z += self._spread(common)
         return z
@@ -78,20 +99,31 @@ class Blocks(NoiseModel):
         )
 
     @cached_property
+    def frobenius_norm(self) -> float:
+        """The Frobenius norm of the covariance: the smallest valid `rho`."""
+        if not self._unit:
+            return super().frobenius_norm
+        shared, pairs = self.correlation**2, sum(count * size**2 for size, count in self._runs)
+        return math.sqrt((1 - shared) * self.d + shared * pairs)
+
+    @cached_property
     def max_eigenvalue(self) -> float:
         """The largest eigenvalue of the covariance."""
-        largest = int(self._sizes.max())
-        if self.correlation == 0 or largest == 1:
-            return float(self.variances.max())
+        if self.correlation == 0 or self._largest == 1:
+            return 1.0 if self._unit else float(self.variances.max())
+        if self._unit:
+            return max(1 + (self._largest - 1) * self.correlation, 1 - self.correlation)
         if self.correlation == 1:
             return float(self._totals(self.variances).max())
-        if self._unit:
-            return max(1 + (largest - 1) * self.correlation, 1 - self.correlation)
         return self._leading[0]
 
+    def _aligned_count(self, s: int) -> int:
+        """How many of s spikes fit on the coordinates that are correlated, if any are."""
+        covered = sum(size * count for size, count in self._runs if size > 1)
+        return min(s, covered) if covered and self.correlation else s
+
     def _aligned(self, s: int) -> tuple[IntArray, FloatArray]:
-        if self.correlation != 0 and self._sizes.max() > 1:
-            s = min(s, int(self._sizes[self._sizes > 1].sum()))
+        s = self._aligned_count(s)
         weight = np.repeat(self._totals(self.variances), self._sizes)
         signs = np.resize([1.0, -1.0], s) if self.correlation < 0 else np.ones(s)
         return np.argsort(-weight, kind="stable")[:s], signs

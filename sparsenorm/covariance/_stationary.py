@@ -109,6 +109,7 @@ class Toeplitz(_Stationary):
         self, d: int, autocorrelation: ArrayLike, *, variances: ArrayLike | None = None
     ) -> None:
         super().__init__(d, variances)
+        self._require_memory(6)
         given = _checks.finite_array("autocorrelation", autocorrelation)
         if given.ndim != 1 or abs(given[0] - 1) > 1e-9:
             raise ValueError(

@@ -1,11 +1,14 @@
 """Section 2: the squared norm when sigma is known."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsenorm import _checks, gaussian
-from sparsenorm._blocks import Reduction, sum_beyond, sum_of_squares
-from sparsenorm._checks import Diagonal, FloatArray
+from sparsenorm._blocks import sum_beyond
+from sparsenorm._checks import FloatArray
+from sparsenorm._scores import Scores
 
 
 def tau(s: ArrayLike, rho: ArrayLike) -> FloatArray:
@@ -14,19 +17,19 @@ def tau(s: ArrayLike, rho: ArrayLike) -> FloatArray:
     return 3 * np.sqrt(np.log1p(ratio**2))
 
 
-def q_hat(s: int, rho: float, sigma: float, known: Diagonal) -> Reduction[FloatArray]:
-    """Q-hat / sigma^2, as a function of the data."""
+@lru_cache(maxsize=256)
+def _tau_and_beta(s: int, rho: float) -> tuple[float, float]:
+    return float(tau(s, rho)), float(gaussian.beta(tau(s, rho)))
+
+
+def _kept(y: FloatArray, variances: FloatArray, sigma: float, t: float, beta: float) -> FloatArray:
+    cutoff = sigma * t * np.sqrt(variances)
+    return sum_beyond(y, cutoff, variances, lambda y, v: (y / sigma) ** 2 - v * beta)
+
+
+def q_hat(y: Scores, s: int, rho: float, sigma: float) -> FloatArray:
+    """Q-hat / sigma^2."""
     if s > rho:
-        return Reduction(
-            lambda y, _: sum_of_squares(y / sigma), lambda total: total - known.trace, known
-        )
-    threshold = tau(s, rho)
-    centre = gaussian.beta(threshold)
-
-    def term(y: FloatArray, variances: FloatArray) -> FloatArray:
-        return (y / sigma) ** 2 - variances * centre
-
-    def kernel(y: FloatArray, variances: FloatArray) -> FloatArray:
-        return sum_beyond(y, sigma * threshold * np.sqrt(variances), variances, term)
-
-    return Reduction(kernel, lambda total: total[()], known)
+        return y.energy(sigma) - y.known.trace
+    t, beta = _tau_and_beta(s, rho)
+    return y.total(_kept, sigma, t, beta, breaks=[sigma * t])[()]

@@ -1,43 +1,36 @@
 """One entry point for the three estimators of the squared norm, and one for their roots."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsenorm import _checks
-from sparsenorm._blocks import REDUCTIONS, Reduction
 from sparsenorm._checks import FloatArray
+from sparsenorm._scores import scores, takes_scores
 from sparsenorm.estimators._known_sigma import q_hat
 from sparsenorm.estimators._unknown_sigma import q_star
 
 
-def _with_known_sigma(
-    d: int,
-    *,
-    root: bool,
+def _in_units(
+    y: ArrayLike,
     s: int,
     rho: float,
-    sigma: float | None = None,
-    variances: ArrayLike | None = None,
-    eta: float | None = None,
-    correlation_norm: float | None = None,
-) -> Reduction[FloatArray] | None:
+    sigma: float | None,
+    variances: ArrayLike | None,
+    eta: float | None,
+    correlation_norm: float | None,
+) -> tuple[FloatArray, float]:
+    """The estimate of the squared norm over unit^2, and the unit. Their product could overflow."""
+    y = scores(y, variances, allow_zero=sigma is not None)
+    s, rho = _checks.sparsity(s, y.d), _checks.frobenius_bound(rho, y.known)
     if sigma is None:
-        return None
+        return q_star(y, s, rho, eta, correlation_norm), 1.0
     if eta is not None or correlation_norm is not None:
         raise ValueError("eta and correlation_norm apply only when sigma is unknown (sigma=None)")
-    known = _checks.diagonal(variances, d, allow_zero=True)
-    level = _checks.positive("sigma", sigma)
-    scaled = q_hat(_checks.sparsity(s, d), _checks.frobenius_bound(rho, known), level, known)
-
-    def finish(total: FloatArray) -> FloatArray:
-        q = scaled.finish(total)
-        return level * np.sqrt(np.abs(q)) if root else level * q * level
-
-    return replace(scaled, finish=finish)
+    sigma = _checks.positive("sigma", sigma)
+    return q_hat(y, s, rho, sigma), sigma
 
 
+@takes_scores
 def squared_norm(
     y: ArrayLike,
     *,
@@ -54,14 +47,11 @@ def squared_norm(
     given. The paper defines Q*_eta for s <= rho only; beyond that the dense Q* is returned.
     Variances may be zero when sigma is known. See `noise_variance_dense` for `correlation_norm`.
     """
-    y = _checks.observations(y)
-    estimator = _with_known_sigma(
-        y.shape[-1], root=False, s=s, rho=rho, sigma=sigma, variances=variances, eta=eta,
-        correlation_norm=correlation_norm,
-    )  # fmt: skip
-    return estimator(y) if estimator else q_star(y, s, rho, variances, eta, correlation_norm)
+    q, unit = _in_units(y, s, rho, sigma, variances, eta, correlation_norm)
+    return unit * q * unit
 
 
+@takes_scores
 def norm(
     y: ArrayLike,
     *,
@@ -73,15 +63,5 @@ def norm(
     correlation_norm: float | None = None,
 ) -> FloatArray:
     """Estimate the norm of theta by the root of the absolute value of `squared_norm`."""
-    y = _checks.observations(y)
-    estimator = _with_known_sigma(
-        y.shape[-1], root=True, s=s, rho=rho, sigma=sigma, variances=variances, eta=eta,
-        correlation_norm=correlation_norm,
-    )  # fmt: skip
-    if estimator:
-        return estimator(y)
-    return np.sqrt(np.abs(q_star(y, s, rho, variances, eta, correlation_norm)))
-
-
-REDUCTIONS[squared_norm] = lambda d, **options: _with_known_sigma(d, root=False, **options)
-REDUCTIONS[norm] = lambda d, **options: _with_known_sigma(d, root=True, **options)
+    q, unit = _in_units(y, s, rho, sigma, variances, eta, correlation_norm)
+    return unit * np.sqrt(np.abs(q))

@@ -9,14 +9,21 @@ from numpy.typing import ArrayLike
 from sparsenorm import _checks
 from sparsenorm._blocks import accumulate
 from sparsenorm._checks import FloatArray, Seed
+from sparsenorm._scores import order_statistic
 from sparsenorm.covariance import NoiseModel
-from sparsenorm.inference._guaranteed import add_but_last
 from sparsenorm.inference._norm import excesses
-from sparsenorm.inference._setting import Setting, order_statistic
+from sparsenorm.inference._setting import Setting
 
 _CHUNK = 2**20  # Random numbers held at once.
 _PILOT = 1000  # Draws that put the statistics on one scale.
 _THRESHOLDS = (0.0, 2.0, 5.0, 9.0, 14.0)
+
+
+def _add_but_last(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Merge totals whose last column is a maximum."""
+    merged = a + b
+    merged[..., -1] = np.maximum(a[..., -1], b[..., -1])
+    return merged
 
 
 def _common_factor(cov: NoiseModel) -> FloatArray | None:
@@ -91,7 +98,7 @@ class NullSample:
 
         def kernel(z: FloatArray, _: FloatArray) -> FloatArray:
             largest = np.maximum(z.max(axis=1), -z.min(axis=1))
-            return np.column_stack([excesses(z, np.ones(()), thresholds), largest**2])
+            return np.column_stack([excesses(z, np.ones(()), 1.0, thresholds), largest**2])
 
         def parts(y: FloatArray, level: float | None) -> FloatArray:
             z = setting.standardize(y)
@@ -100,7 +107,7 @@ class NullSample:
                 z = np.clip(z / np.where(unit > 0, unit, np.inf), -1e140, 1e140)
             elif level != 1:
                 z = z / level
-            found = accumulate(kernel, z, np.ones(()), merge=add_but_last)
+            found = accumulate(kernel, z, np.ones(()), merge=_add_but_last)
             if factor is None:
                 return found
             return np.column_stack([found, found[:, 0] - (z @ factor) ** 2])

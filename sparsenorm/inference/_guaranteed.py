@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from sparsenorm._blocks import Reduction, sum_of_squares
 from sparsenorm._checks import FloatArray
+from sparsenorm._scores import Scores, order_statistic
 from sparsenorm.inference import _tails
-from sparsenorm.inference._setting import Setting, eigenvalue_bound, order_statistic
+from sparsenorm.inference._setting import Setting, eigenvalue_bound
 
 _STEPS = np.linspace(0, 1, 48)  # Exponents that space the splits evenly on a log scale.
 
@@ -17,30 +17,14 @@ def _combine(sparse: FloatArray, dense: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(0, np.minimum(sparse - math.log(0.6), dense - math.log(0.4))))
 
 
-def add_but_last(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Merge totals whose last column is a maximum."""
-    merged = a + b
-    merged[..., -1] = np.maximum(a[..., -1], b[..., -1])
-    return merged
-
-
-def with_known_sigma(setting: Setting, sigma: float) -> Reduction[FloatArray]:
+def with_known_sigma(y: Scores, setting: Setting, sigma: float) -> FloatArray:
     """From the largest score and the sum of squares."""
-
-    def kernel(y: FloatArray, variances: FloatArray) -> FloatArray:
-        z = y if sigma == 1 else y / sigma
-        scores = z / np.sqrt(variances) if variances.ndim else z
-        largest = np.maximum(scores.max(axis=1), -scores.min(axis=1))
-        return np.column_stack([sum_of_squares(z), largest])
-
-    def finish(total: FloatArray) -> FloatArray:
-        excess = total[..., 0] - setting.known.trace
-        return _combine(
-            _tails.log_max_tail(np.minimum(total[..., 1], 1e154), setting.d),
-            _tails.log_energy_tail(excess, setting.rho, setting.max_eigenvalue),
-        )
-
-    return Reduction(kernel, finish, setting.known, add_but_last)
+    y = y.given(setting.known)
+    excess = y.energy(sigma) - setting.known.trace
+    return _combine(
+        _tails.log_max_tail(np.minimum(y.largest(sigma), 1e154), setting.d),
+        _tails.log_energy_tail(excess, setting.rho, setting.max_eigenvalue),
+    )
 
 
 def with_unknown_sigma(y: FloatArray, setting: Setting) -> FloatArray:

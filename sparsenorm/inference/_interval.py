@@ -9,8 +9,9 @@ from scipy import special
 
 from sparsenorm import _checks
 from sparsenorm._checks import FloatArray
+from sparsenorm._scores import order_statistic
 from sparsenorm.inference import _tails
-from sparsenorm.inference._setting import Setting, order_statistic
+from sparsenorm.inference._setting import Setting
 
 
 class Interval(NamedTuple):

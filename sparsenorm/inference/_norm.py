@@ -6,15 +6,15 @@ geometric mean of the worst-case risk over many dimensions, sparsities and covar
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsenorm import _checks, rates
-from sparsenorm._blocks import REDUCTIONS, Reduction, accumulate
 from sparsenorm._checks import FloatArray
+from sparsenorm._scores import PerRow, scores, takes_scores
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._sigma import fit_noise
 
@@ -32,9 +32,17 @@ def _null_moments(t: float) -> tuple[float, float]:
     return mean, math.sqrt((3 - t) * edge + (3 - 2 * t + t**2) * tail - mean**2)
 
 
-def excesses(z: FloatArray, variances: FloatArray, thresholds: list[float]) -> FloatArray:
-    """T(t) for each row of z and each of the rising thresholds, for sigma = 1."""
-    remainder = z * z
+@lru_cache(maxsize=1024)
+def _cached(rate: Callable[[int, float], FloatArray], s: int, rho: float) -> float:
+    return float(rate(s, rho))
+
+
+def excesses(
+    z: FloatArray, variances: FloatArray, sigma: PerRow, thresholds: Sequence[float]
+) -> FloatArray:
+    """T(t) for each row of z and each of the rising thresholds."""
+    remainder = z / sigma
+    remainder *= remainder
     totals = np.empty((len(z), len(thresholds)))
     for column, rise in enumerate(np.diff([0.0, *thresholds])):
         if rise:
@@ -57,7 +65,7 @@ def _given_s(setting: Setting, s: int) -> Rule:
     t = _threshold(setting, s)
     centre = setting.known.trace * _null_moments(t)[0]
     share, rate = (0.45, rates.psi_star) if setting.sigma is None else (0.35, rates.psi)
-    refund = share * rate(s, setting.rho)
+    refund = share * _cached(rate, s, setting.rho)
     return [t], lambda total: total[..., 0] - centre + np.minimum(5 * total[..., 0], refund)
 
 
@@ -79,26 +87,15 @@ def _rule(setting: Setting) -> Rule:
     return _any_s(setting) if setting.s is None else _given_s(setting, setting.s)
 
 
-def _with_known_sigma(
-    d: int,
-    *,
-    rho: float,
-    s: int | None = None,
-    sigma: float | None = None,
-    variances: ArrayLike | None = None,
-) -> Reduction[FloatArray] | None:
-    setting = Setting.of(d, rho, s, sigma, variances)
-    level = setting.sigma
-    if level is None:
-        return None
-    thresholds, squared_norm = _rule(setting)
-    return Reduction(
-        lambda y, variances: excesses(y / level, variances, thresholds),
-        lambda total: level * np.sqrt(np.maximum(squared_norm(total), 0)),
-        setting.known,
-    )
+def _noise_level(y: FloatArray, setting: Setting) -> FloatArray:
+    """sigma without the correction for bias, so that a loose s cannot turn noise into signal."""
+    fit = fit_noise(y, setting)
+    level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
+    # Where there is no noise to measure, the estimate tends to the norm of the data.
+    return np.where(level > 0, level, 1e-12 * np.abs(y).max(axis=-1))
 
 
+@takes_scores
 def estimate_norm(
     y: ArrayLike,
     *,
@@ -115,24 +112,11 @@ def estimate_norm(
     With neither `s` nor `sigma`, at most a tenth of the scores are assumed to carry signal.
     `analyze` returns the estimate together with that assumption.
     """
-    y = _checks.observations(y)
-    estimator = _with_known_sigma(y.shape[-1], rho=rho, s=s, sigma=sigma, variances=variances)
-    if estimator:
-        return estimator(y)
-    y = _checks.finite_array("y", y)
-    setting = Setting.of(y.shape[-1], rho, s, None, variances)
+    y = scores(y)
+    setting = Setting.of(y.d, rho, s, sigma, variances)
+    level = setting.sigma or _noise_level(_checks.finite_array("y", y), setting)
+    unit = level + (level == 0)
     thresholds, squared_norm = _rule(setting)
-    # Without the correction for bias, so that a loose s cannot turn noise into signal.
-    fit = fit_noise(y, setting)
-    level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
-    # Where there is no noise to measure, the estimate tends to the norm of the data.
-    level = np.where(level > 0, level, 1e-12 * np.abs(y).max(axis=-1))
-
-    def kernel(block: FloatArray, variances: FloatArray, unit: FloatArray) -> FloatArray:
-        return excesses(block / unit, variances, thresholds)
-
-    total = accumulate(kernel, y, setting.known.values, np.where(level > 0, level, 1.0))
+    breaks = [unit * math.sqrt(t) for t in thresholds]
+    total = y.given(setting.known).total(excesses, unit, tuple(thresholds), breaks=breaks)
     return np.asarray(level * np.sqrt(np.maximum(squared_norm(total), 0)))[()]
-
-
-REDUCTIONS[estimate_norm] = _with_known_sigma

@@ -16,11 +16,6 @@ def eigenvalue_bound(d: int, trace: float, rho: float) -> float:
     return min(rho, trace / d + math.sqrt(spread * (d - 1) / d))
 
 
-def order_statistic(x: FloatArray, k: int) -> FloatArray:
-    """The k-th smallest entry along the last axis, counting from 1."""
-    return np.asarray(np.partition(x, k - 1, axis=-1)[..., k - 1])
-
-
 @dataclass(frozen=True)
 class Setting:
     """`known`, `rho` and `sigma` describe the same noise as the user's arguments, rescaled."""

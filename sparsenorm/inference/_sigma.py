@@ -10,7 +10,8 @@ from scipy import special
 from sparsenorm import _checks
 from sparsenorm._blocks import accumulate
 from sparsenorm._checks import FloatArray
-from sparsenorm.inference._setting import Setting, order_statistic
+from sparsenorm._scores import order_statistic
+from sparsenorm.inference._setting import Setting
 
 _MEDIAN = float(special.ndtri(0.75))
 

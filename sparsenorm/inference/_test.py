@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsenorm import _checks
-from sparsenorm._blocks import REDUCTIONS, Reduction
 from sparsenorm._checks import FloatArray, Seed
+from sparsenorm._scores import scores, takes_scores
 from sparsenorm.inference import _guaranteed
 from sparsenorm.inference._calibration import NullSample
 from sparsenorm.inference._inputs import aligned, dependence
@@ -33,23 +33,6 @@ def _result(log_p: FloatArray, notes: tuple[str, ...] = ()) -> SignalTest:
     return SignalTest(np.maximum(np.exp(log_p), np.finfo(float).tiny), log_p / math.log(10), notes)
 
 
-def _with_known_sigma(
-    d: int,
-    *,
-    rho: float | None = None,
-    s: int | None = None,
-    sigma: float | None = None,
-    variances: ArrayLike | None = None,
-    **others: Any,
-) -> Reduction[SignalTest] | None:
-    if rho is None or sigma is None or others:
-        return None
-    setting = Setting.of(d, rho, s, sigma, variances)
-    assert setting.sigma is not None
-    test: Reduction[Any] = _guaranteed.with_known_sigma(setting, setting.sigma)
-    return replace(test, finish=lambda total: _result(test.finish(total)))
-
-
 def _limits_of_unknown_sigma(y: FloatArray, setting: Setting, calibrated: bool) -> tuple[str, ...]:
     notes = [setting.sparsity_assumption()]
     share = setting.correlation_norm / setting.d
@@ -67,6 +50,7 @@ def _limits_of_unknown_sigma(y: FloatArray, setting: Setting, calibrated: bool) 
     return tuple(notes)
 
 
+@takes_scores
 def signal_test(
     y: ArrayLike,
     *,
@@ -89,24 +73,21 @@ def signal_test(
     Validity never depends on `s`. When sigma is unknown, `s` says how many large scores the
     measure of the noise must withstand, and defaults to a tenth of them.
     """
-    values = _checks.observations(y)
+    data = scores(y)
     cov, notes = aligned(y, cov)
-    rho, model, variances = dependence(values.shape[-1], rho, cov, variances)
-    setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
+    rho, model, variances = dependence(data.d, rho, cov, variances)
+    setting = Setting.of(data.d, rho, s, sigma, variances)
     notes += model.repairs if model else ()
     if setting.sigma is None:
-        values = _checks.finite_array("y", values)
+        values = _checks.finite_array("y", data)
         log_p = _guaranteed.with_unknown_sigma(values, setting)
         notes += _limits_of_unknown_sigma(values, setting, model is not None)
     else:
-        log_p = _guaranteed.with_known_sigma(setting, setting.sigma)(values)
+        log_p = _guaranteed.with_known_sigma(data, setting, setting.sigma)
     if model is None:
         return _result(log_p, notes)
     null = NullSample.of_signal_test(model, s=s, sigma=sigma, n_resamples=n_resamples, rng=rng)
-    p = null(values)
+    p = null(data)
     beyond = (p < 1.5 / (n_resamples + 1)) & (log_p < np.log(p))
     result = _result(np.where(beyond, log_p, np.log(p)), notes)
     return replace(result, pvalue=np.where(beyond, result.pvalue, p)[()])
-
-
-REDUCTIONS[signal_test] = _with_known_sigma

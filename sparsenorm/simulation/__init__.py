@@ -1,13 +1,7 @@
 """Seeded Monte Carlo studies that return tidy tables with standard errors."""
 
-from sparsenorm.simulation._cell import (
-    Cell,
-    Truth,
-    rejection,
-    squared_error,
-    value,
-    variance_error,
-)
+from sparsenorm.simulation._cell import Cell
+from sparsenorm.simulation._losses import Truth, rejection, squared_error, value, variance_error
 from sparsenorm.simulation._study import Study
 
 __all__ = ["Cell", "Study", "Truth", "rejection", "squared_error", "value", "variance_error"]

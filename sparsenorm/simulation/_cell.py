@@ -1,67 +1,56 @@
-"""One setting of a simulation: its noise, signals, methods and loss, and how it is evaluated."""
+"""One setting of a simulation: its noise, signals, methods and loss."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sparsenorm import _checks
-from sparsenorm._blocks import REDUCTIONS, Reduction
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._checks import FloatArray
 from sparsenorm.covariance import NoiseModel
+from sparsenorm.simulation._losses import Loss, squared_error
+from sparsenorm.simulation._signals import SHAPES, spikes
 
-
-class Truth(NamedTuple):
-    """What a loss may compare a method's output with."""
-
-    norm: float
-    sigma: float
-
-
-Method: TypeAlias = Callable[[FloatArray], Any]
-Loss: TypeAlias = Callable[[Any, Truth], Any]
-Trial: TypeAlias = tuple[str, str, float]  # A method's name, a placement and a height.
+Method: TypeAlias = Callable[[Any], Any]
 
 HEIGHTS = (0.0, 0.3, 0.6, 1.0, 1.6, 2.5, 3.7, 5.5, 8.0, 12.0, 18.0, 100.0)
 PLACEMENTS = ("aligned", "scattered")
+ROUTES = ("auto", "direct", "counts")
 
 
-def squared_error(estimate: FloatArray, truth: Truth) -> FloatArray:
-    """Loss: the squared error of an estimate of the norm, in units of sigma^2."""
-    return ((estimate - truth.norm) / truth.sigma) ** 2
+class Pattern(NamedTuple):
+    """A signal, up to its height."""
 
-
-def variance_error(estimate: FloatArray, truth: Truth) -> FloatArray:
-    """Loss: the absolute relative error of an estimate of sigma^2."""
-    return np.abs(estimate / truth.sigma**2 - 1)
-
-
-def value(output: FloatArray, truth: Truth) -> FloatArray:
-    """Loss: the method's output itself, so that its mean is tabulated."""
-    return output
-
-
-def rejection(result: Any, truth: Truth, alpha: float = 0.05) -> Any:
-    """Loss: whether a p-value, or the `pvalue` of a result, is at most `alpha`."""
-    return getattr(result, "pvalue", result) <= alpha
+    signal: str
+    placement: str
 
 
 @dataclass(frozen=True)
 class Cell:
     """A noise model and a sparsity, with the methods to try on them.
 
-    The signal has `s` spikes of one height, in units of their own noise standard deviation.
+    The signal has `s` spikes, whose height is in units of their own noise standard deviation.
     Placed "aligned", they sit where the noise moves together and follow its signs (so there are
     fewer if blocks cover fewer than `s` coordinates). Placed "scattered", they are evenly spaced
     with random signs.
 
-    Each method maps an (n, d) array to n
-    outputs, and `loss(outputs, truth)` scores those. `labels` become columns of the table.
+    `signals` names their shapes, all of the same norm: "equal"; "decaying", where the square of
+    the height halves whenever the rank doubles; "two heights", where half are twice as tall as the
+    rest; "one tall", where the first has half of the energy; and "single", where it has all. A
+    mapping can give your own, which each height then multiplies. An array of length d is theta /
+    sigma itself, in the placement "given". A shorter one lists the spikes to be placed.
 
-    Give a method as a `functools.partial` of a library function: where that function is a sum over
-    coordinates, only the support is then recomputed from one height to the next.
+    Each method maps an (n, d) array to n outputs, and `loss(outputs, truth)` scores those.
+    `labels` become columns of the table.
+
+    The "direct" `route` draws the vectors. The "counts" route draws only their empirical
+    distribution, at a cost that does not grow with d. It serves Identity, Equicorrelated and
+    all-ones Blocks noise, and methods built on the library's functions that need only totals.
+    "auto" takes it above d = 20,000 if every method is such a function or a `functools.partial` of
+    one, and tries it for any method above d = 10^7.
     """
 
     noise: NoiseModel
@@ -73,6 +62,8 @@ class Cell:
     placements: Sequence[str] = PLACEMENTS
     sigma: float = 1.0
     labels: Mapping[str, Any] = field(default_factory=dict)
+    signals: Sequence[str] | Mapping[str, ArrayLike] = ("equal",)
+    route: str = "auto"
 
     def __post_init__(self) -> None:
         if not isinstance(self.noise, NoiseModel):
@@ -85,75 +76,51 @@ class Cell:
             raise ValueError("methods is empty")
         if not self.placements or not set(self.placements) <= set(PLACEMENTS):
             raise ValueError(f"placements must be a list drawn from {PLACEMENTS}")
+        if self.route not in ROUTES:
+            raise ValueError(f"route must be one of {ROUTES}, got {self.route!r}")
+        if not self._shapes:
+            raise ValueError("signals is empty")
+
+    def _checked_shape(self, name: str, shape: Any) -> str | FloatArray:
+        if isinstance(shape, str) and shape in SHAPES:
+            return shape
+        if isinstance(shape, str) or not isinstance(self.signals, Mapping):
+            raise ValueError(
+                f"signals must be a list drawn from {tuple(SHAPES)}, or a mapping from names to "
+                f"arrays of heights. It has {shape!r}"
+            )
+        heights = _checks.finite_array(f"signal {name!r}", shape)
+        spiked = np.count_nonzero(heights)
+        if heights.ndim != 1 or len(heights) > self.noise.d or not 1 <= spiked <= self.s:
+            raise ValueError(
+                f"signal {name!r} must be a vector of at most d = {self.noise.d} entries, of which "
+                f"1 to s = {self.s} are not zero. It has shape {heights.shape}, and {spiked} such"
+            )
+        return heights
 
     @cached_property
-    def _patterns(self) -> dict[str, tuple[IntArray, FloatArray]]:
-        """For each placement, the support and the values on it at height 1."""
-        patterns = {}
-        for placement in self.placements:
-            if placement == "aligned":
-                support, signs = self.noise._aligned(self.s)
-            else:
-                support = np.arange(self.s) * self.noise.d // self.s
-                signs = np.random.default_rng(self.s).choice([-1.0, 1.0], self.s)
-            patterns[placement] = support, self.sigma * signs * self.noise.variances[support] ** 0.5
-        return patterns
+    def _shapes(self) -> dict[str, str | FloatArray]:
+        given = self.signals
+        if isinstance(given, Mapping):
+            return {name: self._checked_shape(name, shape) for name, shape in given.items()}
+        names = [given] if isinstance(given, str) else given
+        return {str(name): self._checked_shape(name, name) for name in names}
 
-    def theta(self, placement: str, height: float) -> FloatArray:
-        """The signal itself."""
-        support, values = self._patterns[placement]
+    @property
+    def _patterns(self) -> list[Pattern]:
+        return [
+            Pattern(name, placement)
+            for name, shape in self._shapes.items()
+            for placement in (["given"] if np.shape(shape) == (self.noise.d,) else self.placements)
+        ]
+
+    def theta(self, placement: str, height: float, signal: str | None = None) -> FloatArray:
+        """The signal itself. `signal` defaults to the first of `signals`."""
+        pattern = Pattern(signal or self._patterns[0].signal, placement)
+        if pattern not in self._patterns:
+            raise ValueError(f"the cell has no signal {pattern.signal!r} placed {placement!r}")
+        self.noise._require_memory(4)
+        support, values = spikes(self.noise, self.s, self._shapes[pattern.signal], placement)
         theta = np.zeros(self.noise.d)
-        theta[support] = height * values
+        theta[support] = height * (self.sigma * values)
         return theta
-
-    def _truth(self, placement: str, height: float) -> Truth:
-        length = np.sqrt(np.sum((self._patterns[placement][1] / self.sigma) ** 2))
-        return Truth(float(height * self.sigma * length), self.sigma)
-
-
-def _as_reduction(method: Method, d: int) -> Reduction[Any] | None:
-    if isinstance(method, Reduction):
-        return method
-    if isinstance(method, partial) and not method.args and method.func in REDUCTIONS:
-        return REDUCTIONS[method.func](d, **method.keywords)
-    return None
-
-
-def _at_height(method: Method, noise: FloatArray, cell: Cell, placement: str) -> Callable[..., Any]:
-    """The method's output on this noise, as a function of the height of the signal."""
-    support, values = cell._patterns[placement]
-    inside = noise[:, support]
-    reduction = _as_reduction(method, cell.noise.d)
-    if reduction is None or len(support) == cell.noise.d:
-        y = noise.copy()
-        view = y.view()
-        view.flags.writeable = False  # The next height reuses the array.
-
-        def recompute_all(height: float) -> Any:
-            y[:, support] = inside + height * values
-            return method(view)
-
-        return recompute_all
-    rest = np.delete(np.arange(cell.noise.d), support)
-    outside = reduction.totals(noise.take(rest, axis=1), rest)
-    return lambda height: reduction.finish(
-        reduction.merge(outside, reduction.totals(inside + height * values, support))
-    )
-
-
-def losses(cell: Cell, trials: Sequence[Trial], n: int, seed: np.random.SeedSequence) -> FloatArray:
-    """Each trial's loss on the same n draws of the noise, as a (trials, n) array."""
-    noise = cell.noise.sample(n, seed)
-    if cell.sigma != 1:
-        noise *= cell.sigma
-    result = np.empty((len(trials), n))
-    prepared = None
-    for row, (name, placement, height) in enumerate(trials):
-        if prepared != (name, placement):
-            prepared = (name, placement)
-            output = _at_height(cell.methods[name], noise, cell, placement)
-        loss = cell.loss(output(height), cell._truth(placement, height))
-        if np.shape(loss) != (n,) or np.isnan(loss).any():
-            raise ValueError(f"method {name!r} must give one number for each row of y, and no NaN")
-        result[row] = loss
-    return result

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
+_RESTARTS = 3
+
 
 def ordered_map(
     function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]], workers: int, scheduler: Any
@@ -16,10 +18,30 @@ def ordered_map(
     elif workers == 1:
         yield from (function(*job) for job in jobs)
     else:
-        import joblib
+        yield from _on_processes(function, list(jobs), workers)
 
+
+def _on_processes(
+    function: Callable[..., Result], jobs: list[tuple[Any, ...]], workers: int
+) -> Iterator[Result]:
+    """A killed worker takes its pool with it. A new pool goes on from the first missing result."""
+    import joblib
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    done = failures = 0
+    while done < len(jobs):
         pool = joblib.Parallel(workers, return_as="generator", batch_size=1, max_nbytes=None)
-        yield from pool(joblib.delayed(function)(*job) for job in jobs)
+        try:
+            for result in pool(joblib.delayed(function)(*job) for job in jobs[done:]):
+                done += 1
+                yield result
+        except TerminatedWorkerError as error:
+            failures += 1
+            if failures > _RESTARTS:
+                raise RuntimeError(
+                    f"a worker process was killed {failures} times. It may be out of memory, or "
+                    "a method may crash it: try fewer workers"
+                ) from error
 
 
 def _on_cluster(

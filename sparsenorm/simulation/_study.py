@@ -13,12 +13,15 @@ from tqdm import tqdm
 
 from sparsenorm import _checks
 from sparsenorm._checks import FloatArray
-from sparsenorm.simulation._cell import Cell, Trial, losses
+from sparsenorm.simulation._cell import Cell, Pattern
 from sparsenorm.simulation._engines import ordered_map
+from sparsenorm.simulation._plan import Plan, Trial
 
 # Both sizes are part of what a seed means: changing either changes every result.
 _CHUNK = 2**19  # Random numbers held at once.
 _CHUNKS_PER_JOB = 8
+
+_RESERVED = ["cell", "method", "placement", "height", "norm", "risk", "se"]
 
 
 @cache
@@ -30,10 +33,10 @@ def _prepared_process() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _run_job(cell: Cell, trials: list[Trial], sizes: list[int], seed: int, *key: int) -> FloatArray:
+def _run_job(plan: Plan, trials: list[Trial], sizes: list[int], seed: int, *key: int) -> FloatArray:
     seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(len(sizes))
     with _prepared_process().limit(limits=1):  # Threads could change the last digits.
-        return np.hstack([losses(cell, trials, *chunk) for chunk in zip(sizes, seeds, strict=True)])
+        return np.hstack([plan.losses(trials, *chunk) for chunk in zip(sizes, seeds, strict=True)])
 
 
 def _summarize(loss: FloatArray, quantile: float | None) -> tuple[FloatArray, FloatArray]:
@@ -61,8 +64,9 @@ class Study:
     """How simulations are run: the number of replications, the seed and the machinery.
 
     `workers` counts local processes. `scheduler` is the address of a Dask scheduler, or a Dask
-    client, and takes precedence. Results depend on neither. All methods, heights and placements
-    of a cell share its draws, and different cells have independent ones.
+    client, and takes precedence. Results depend on neither. All methods and heights of a cell
+    share its draws, and so do its signals and placements on the direct route. Different cells have
+    independent draws. Each table's column `route` says how a row was drawn: see `Cell`.
     """
 
     replications: int
@@ -76,18 +80,19 @@ class Study:
             object.__setattr__(self, name, _checks.integer(name, getattr(self, name), least))
 
     def table(self, cells: Iterable[Cell], *, quantile: float | None = None) -> pd.DataFrame:
-        """One row for each cell, method, placement and height.
+        """One row for each cell, method, signal, placement and height.
 
         `risk` is the mean loss, or the given quantile of the loss, and `se` its standard error.
         """
         cells = list(cells)
-        return self._labelled(cells, self._on_grid(cells, quantile))
+        return self._labelled(cells, self._refined(cells, None, quantile))
 
     def worst_case(self, cells: Iterable[Cell], *, quantile: float | None = None) -> pd.DataFrame:
         """One row for each cell and method: the signal at which the risk is largest.
 
-        The cell's heights are tried first, then four more around the worst of them, on the same
-        draws. The largest of several estimates is biased upward, by about a standard error at most.
+        The cell's heights are tried first, then for each signal four more around the worst of
+        them, on the same draws. The largest of several estimates is biased upward, by about a
+        standard error at most.
         """
 
         def around_peak(rows: pd.DataFrame) -> Iterable[tuple[str, float]]:
@@ -104,7 +109,7 @@ class Study:
         return self._labelled(cells, worst)
 
     def detectable(self, cells: Iterable[Cell], *, power: float = 0.8) -> pd.DataFrame:
-        """One row for each cell and test: the `norm` that gives this power in the worse placement.
+        """One row for each cell and test: the `norm` that gives this power for every pattern tried.
 
         The cells' loss must be 1 for a rejection and 0 otherwise. `se` is the norm's standard
         error, by the delta method. Both are infinite where no height tried gives that power.
@@ -124,7 +129,7 @@ class Study:
 
         cells = list(cells)
         found = []
-        keys = ["cell", "method", "placement"]
+        keys = ["cell", "method", "placement", "signal", "route"]
         for key, curve in self._refined(cells, inside_crossing, None).groupby(keys, sort=False):
             norms, powers = crossing(curve)[["norm", "risk"]].to_numpy().T
             if powers[0] >= power:
@@ -137,62 +142,66 @@ class Study:
                 se = run * np.sqrt(power * (1 - power) / self.replications)
             found.append((*key, norm, se))
         rows = pd.DataFrame(found, columns=[*keys, "norm", "se"])
+        rows = rows[[*keys[:3], "norm", "se", *keys[3:]]]
         return self._labelled(cells, rows.loc[rows.groupby(keys[:2], sort=False).norm.idxmax()])
-
-    def _on_grid(self, cells: list[Cell], quantile: float | None) -> pd.DataFrame:
-        if not cells:
-            raise ValueError("cells is empty")
-        if quantile is not None:
-            _checks.probability("quantile", quantile)
-        trials = [list(product(cell.methods, cell.placements, cell.heights)) for cell in cells]
-        return self._run(cells, trials, quantile)
 
     def _refined(
         self,
         cells: list[Cell],
-        propose: Callable[[pd.DataFrame], Iterable[tuple[str, float]]],
+        propose: Callable[[pd.DataFrame], Iterable[tuple[str, float]]] | None,
         quantile: float | None,
     ) -> pd.DataFrame:
-        """The grid's rows, and those for the signals that `propose` draws from each method's."""
-        coarse = self._on_grid(cells, quantile)
-        trials: list[list[Trial]] = [[] for _ in cells]
-        for _, rows in coarse.groupby(["cell", "method"], sort=False):
-            trials[rows.cell.iloc[0]] += [(rows.method.iloc[0], *new) for new in propose(rows)]
+        """The grid's rows, and more at the placements and heights that `propose` then names."""
+        if not cells:
+            raise ValueError("cells is empty")
+        if quantile is not None:
+            _checks.probability("quantile", quantile)
+        plans = [Plan(cell, 1 if self.scheduler else self.workers) for cell in cells]
+        trials = [
+            [Trial(*t) for t in product(cell.methods, cell._patterns, cell.heights)]
+            for cell in cells
+        ]
+        coarse = self._run(plans, trials, quantile)
+        if propose is None:
+            return coarse
+        trials = [[] for _ in cells]
+        for _, rows in coarse.groupby(["cell", "method", "signal"], sort=False):
+            cell, method, signal = rows[["cell", "method", "signal"]].iloc[0]
+            trials[cell] += [Trial(method, Pattern(signal, p), h) for p, h in propose(rows)]
         if not any(trials):
             return coarse
-        return pd.concat([coarse, self._run(cells, trials, quantile)], ignore_index=True)
+        return pd.concat([coarse, self._run(plans, trials, quantile)], ignore_index=True)
 
-    def _job_sizes(self, d: int) -> list[list[int]]:
+    def _job_sizes(self, width: int) -> list[list[int]]:
         """The number of replications in each chunk of each job."""
-        step = max(1, _CHUNK // d)
+        step = max(1, _CHUNK // width)
         sizes = [min(step, self.replications - done) for done in range(0, self.replications, step)]
         return [sizes[i : i + _CHUNKS_PER_JOB] for i in range(0, len(sizes), _CHUNKS_PER_JOB)]
 
     def _run(
-        self, cells: list[Cell], trials: Sequence[list[Trial]], quantile: float | None
+        self, plans: list[Plan], trials: Sequence[list[Trial]], quantile: float | None
     ) -> pd.DataFrame:
-        plan = {i: self._job_sizes(cell.noise.d) for i, cell in enumerate(cells) if trials[i]}
-        for cell in cells:
-            _ = cell._patterns  # Worked out once, here, so that every worker has the same signal.
+        split = {i: self._job_sizes(plan.route.width) for i, plan in enumerate(plans) if trials[i]}
         jobs = [
-            (cells[i], trials[i], sizes, self.seed, i, j)
-            for i in plan
-            for j, sizes in enumerate(plan[i])
+            (plans[i], trials[i], sizes, self.seed, i, j)
+            for i in split
+            for j, sizes in enumerate(split[i])
         ]
         results = ordered_map(_run_job, jobs, self.workers, self.scheduler)
         rows = []
         parts: list[FloatArray] = []
         # disable=None shows the bar on a terminal only.
         bar = tqdm(results, "simulating", len(jobs), leave=False, disable=None, delay=2)
-        for part, (cell, _, _, _, i, j) in zip(bar, jobs, strict=True):
+        for part, (plan, _, _, _, i, j) in zip(bar, jobs, strict=True):
             parts.append(part)
-            if j + 1 == len(plan[i]):
+            if j + 1 == len(split[i]):
                 risks, errors = _summarize(np.hstack(parts), quantile)
                 parts.clear()
                 for trial, risk, se in zip(trials[i], risks, errors, strict=True):
-                    rows.append((i, *trial, cell._truth(*trial[1:]).norm, risk, se))
-        columns = ["cell", "method", "placement", "height", "norm", "risk", "se"]
-        return pd.DataFrame(rows, columns=columns)
+                    method, (signal, placement), height = trial
+                    found = plan.truth(trial).norm, risk, se
+                    rows.append((i, method, placement, height, *found, signal, plan.route.name))
+        return pd.DataFrame(rows, columns=[*_RESERVED, "signal", "route"])
 
     @staticmethod
     def _labelled(cells: list[Cell], rows: pd.DataFrame) -> pd.DataFrame:
@@ -200,8 +209,9 @@ class Study:
             {"d": cell.noise.d, "s": cell.s, "rho": cell.noise.frobenius_norm, **cell.labels}
             for cell in cells
         )
-        clash = settings.columns.intersection(rows.columns)
+        clash = settings.columns.intersection(rows.columns).intersection(_RESERVED)
         if len(clash):
             raise ValueError(f"labels may not be called {', '.join(clash)}")
+        rows = rows.drop(columns=settings.columns, errors="ignore")  # A label may be called route.
         described = settings.iloc[rows.cell.to_numpy()].reset_index(drop=True)
         return pd.concat([described, rows.reset_index(drop=True)], axis=1)

@@ -1,0 +1,88 @@
+"""The direct route: draw the vectors, and from one height to the next recompute the support."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsenorm._blocks import Kernel, Merge, accumulate
+from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._scores import Vectors, is_marked
+from sparsenorm.simulation._cell import Cell, Method, Pattern
+from sparsenorm.simulation._signals import spikes
+
+
+class _Split:
+    """One draw of the noise, on and off a support, and the totals found so far off it."""
+
+    def __init__(self, noise: FloatArray, support: IntArray) -> None:
+        self.noise, self.support, self.inside = noise, support, noise[:, support]
+        self.totals: dict[tuple[Any, ...], FloatArray] = {}
+
+    @cached_property
+    def rest(self) -> IntArray:
+        return np.delete(np.arange(self.noise.shape[1]), self.support)
+
+    @cached_property
+    def _buffer(self) -> FloatArray:
+        return self.noise.copy()
+
+    def filled(self, inside: FloatArray) -> FloatArray:
+        """The data. It is read-only, because the next height reuses the array."""
+        self._buffer[:, self.support] = inside
+        view = self._buffer.view()
+        view.flags.writeable = False
+        return view
+
+
+class _Spiked(Vectors):
+    """The noise, with other values on the support."""
+
+    def __init__(self, split: _Split, inside: FloatArray) -> None:
+        super().__init__(split.noise)
+        self._split, self._inside = split, inside
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._split.filled(self._inside), dtype, copy=copy)
+
+    def reduce(self, kernel: Kernel, *parameters: Any, merge: Merge = np.add) -> FloatArray:
+        split = self._split
+        if not len(split.rest) or any(isinstance(p, np.ndarray) for p in parameters):
+            return super().reduce(kernel, *parameters, merge=merge)
+
+        def over(y: FloatArray, columns: IntArray) -> FloatArray:
+            return accumulate(kernel, y, self.known.part(columns), *parameters, merge=merge)
+
+        key = (kernel, *parameters)
+        if key not in split.totals:
+            split.totals[key] = over(split.noise.take(split.rest, axis=1), split.rest)
+        return merge(split.totals[key], over(self._inside, split.support))
+
+
+class Direct:
+    """Any noise model and any method, at a cost in proportion to d."""
+
+    name = "direct"
+
+    def __init__(self, cell: Cell) -> None:
+        self._noise, self._sigma, self.width = cell.noise, cell.sigma, cell.noise.d
+        self._spikes = {
+            p: spikes(cell.noise, cell.s, cell._shapes[p.signal], p.placement)
+            for p in cell._patterns
+        }
+        self.norms = {p: float(np.sqrt(np.sum(v**2))) for p, (_, v) in self._spikes.items()}
+
+    def draw(self, n: int, seed: np.random.SeedSequence) -> FloatArray:
+        noise = self._noise.sample(n, seed)
+        if self._sigma != 1:
+            noise *= self._sigma
+        return noise
+
+    def data(self, drawn: FloatArray, method: Method, pattern: Pattern) -> Callable[[float], Any]:
+        support, values = self._spikes[pattern]
+        split, values = _Split(drawn, support), self._sigma * values
+        if is_marked(method):
+            return lambda height: _Spiked(split, split.inside + height * values)
+        return lambda height: split.filled(split.inside + height * values)

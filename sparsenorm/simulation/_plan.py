@@ -1,0 +1,93 @@
+"""A cell made ready to run: its route chosen, and its signals worked out once for all workers."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray
+from sparsenorm._scores import is_marked
+from sparsenorm.simulation._cell import Cell, Method, Pattern
+from sparsenorm.simulation._counts import Counts, Unserved
+from sparsenorm.simulation._direct import Direct
+from sparsenorm.simulation._losses import Truth
+
+# Both limits are part of what a seed means.
+_COUNTS_FROM = 20_000  # Below this, drawing the vectors costs no more.
+_ANY_METHOD_FROM = 10**7  # Below this, a function that may expect an array is always given one.
+
+
+class Trial(NamedTuple):
+    """One method, on one signal."""
+
+    method: str
+    pattern: Pattern
+    height: float
+
+
+def _light(method: Method, d: int) -> Method:
+    """The method without a model's unit variances, which a worker would be sent in full."""
+    if not (isinstance(method, partial) and is_marked(method)):
+        return method
+    unit = _checks.is_unit(method.keywords.get("variances"), d)
+    return partial(method, variances=None) if unit else method
+
+
+def _by_counts(cell: Cell) -> Counts:
+    """The counts route, after trying each method on two draws from it."""
+    route, pattern = Counts(cell), cell._patterns[0]
+    drawn = route.draw(2, np.random.SeedSequence(0))
+    for name, method in cell.methods.items():
+        try:
+            method(route.data(drawn, method, pattern)(1.0))
+        except (Unserved, TypeError, AttributeError) as error:
+            if is_marked(method) and not isinstance(error, Unserved):
+                raise
+            cause = error if isinstance(error, Unserved) else f"it expects an array ({error})"
+            raise Unserved(f"Method {name!r} cannot run on counts: {cause}") from error
+    return route
+
+
+def _route(cell: Cell, workers: int) -> Direct | Counts:
+    d, reason = cell.noise.d, ""
+    least = _COUNTS_FROM if all(map(is_marked, cell.methods.values())) else _ANY_METHOD_FROM
+    if cell.route == "counts" or (cell.route == "auto" and d > least):
+        try:
+            return _by_counts(cell)
+        except Unserved as error:
+            reason = str(error)
+    what = f"{type(cell.noise).__name__} noise at d = {d:.6g}"
+    if cell.route == "counts":
+        raise ValueError(f"the counts route cannot serve {what}. {reason}")
+    _checks.require_memory(f"drawing {what}", 8 * d * workers, reason)
+    return Direct(cell)
+
+
+class Plan:
+    """All that a worker needs in order to run trials of a cell."""
+
+    def __init__(self, cell: Cell, workers: int) -> None:
+        self.route: Any = _route(cell, workers)
+        self._methods = {name: _light(m, cell.noise.d) for name, m in cell.methods.items()}
+        self._loss, self._sigma = cell.loss, cell.sigma
+
+    def truth(self, trial: Trial) -> Truth:
+        norm = trial.height * self._sigma * self.route.norms[trial.pattern]
+        return Truth(float(norm), self._sigma)
+
+    def losses(self, trials: Sequence[Trial], n: int, seed: np.random.SeedSequence) -> FloatArray:
+        """Each trial's loss on the same n draws of the noise, as a (trials, n) array."""
+        drawn, result, prepared = self.route.draw(n, seed), np.empty((len(trials), n)), None
+        for row, trial in sorted(enumerate(trials), key=lambda pair: pair[1].pattern):
+            name, method = trial.method, self._methods[trial.method]
+            if prepared != trial[:2]:
+                prepared, data = trial[:2], self.route.data(drawn, method, trial.pattern)
+            loss = self._loss(method(data(trial.height)), self.truth(trial))
+            if np.shape(loss) != (n,) or np.isnan(loss).any():
+                raise ValueError(
+                    f"method {name!r} must give one number for each row of y, and no NaN"
+                )
+            result[row] = loss
+        return result
