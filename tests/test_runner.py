@@ -2,6 +2,7 @@
 
 import nbformat
 import pytest
+from jupyter_client.kernelspec import KernelSpecManager
 
 from sparsenorm.compendium.cli import main
 
@@ -53,6 +54,15 @@ def test_new_parameters_go_elsewhere_and_text_stays_text(clone):
     shown = nbformat.read(clone / "a {b}" / "1_tiny.ipynb", 4).cells[-1].outputs[0].data
     assert f"d=1000, flag=False, file={text!r}" in shown["text/markdown"]
     assert shown["text/markdown"].startswith("````text\n")
+
+
+def test_a_kernel_of_another_environment_is_not_used(clone, monkeypatch):
+    spec = clone / "jupyter" / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text('{"argv": ["/no/such/python"], "display_name": "other", "language": "python"}')
+    monkeypatch.setenv("JUPYTER_PATH", str(clone / "jupyter"))
+    assert KernelSpecManager().get_kernel_spec("python3").display_name == "other"
+    assert main(["reproduce"]) == 0
 
 
 def test_a_failing_notebook_is_kept(clone, capsys):

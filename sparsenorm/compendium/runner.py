@@ -81,10 +81,19 @@ def _normalized(notebook: Any) -> bytes:
 def _execute(source: Path, values: dict[str, Any], failed: Path) -> Any:
     """The executed notebook. If a cell fails, what was run is kept at `failed`."""
     import papermill
+    from ipykernel.kernelspec import get_kernel_dict
+    from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
 
     class QuietKernel(AsyncKernelManager):
-        """A cell's errors reach the notebook. The rest is noise from starting and stopping."""
+        """The running interpreter, whatever is installed under the name python3.
+
+        A cell's errors reach the notebook. The rest is noise from starting and stopping.
+        """
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(**get_kernel_dict())
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options | {"stderr": subprocess.DEVNULL})
