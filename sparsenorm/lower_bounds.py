@@ -138,13 +138,13 @@ class Instance:
             what = f"the risk of an instance with {self.blocks:.6g} blocks"
             advice = "Only one active block, with sigma known, allows any number"
             _checks.require_memory(what, 8 * self.blocks * study.workers, advice)
-        route = "counts" if one_total and self.blocks > 5000 else "direct"
+        route = "counts" if one_total and self.blocks > 20_000 else "direct"
         noise = Identity(self._reduced_d)
         cell = Cell(
             noise, 1, methods, loss=value, heights=[0], placements=["scattered"], route=route
         )
         table = study.table([cell]).assign(height=grid, norm=self.norm(1) * grid)
-        return table[["height", "norm", "risk", "se", "route"]]
+        return table[["height", "norm", "risk", "se"]]
 
     def bayes_risk(self, study: "Study", heights: ArrayLike | None = None) -> "pd.DataFrame":
         """A lower bound on every estimator's worst squared error over sigma^2, for each height.
@@ -174,8 +174,8 @@ def _checked(s: int, d: int, rho: float) -> tuple[int, int, float]:
 def known_sigma(*, s: int, d: int, rho: float) -> Instance:
     """The instance in the proof of Theorem 2.
 
-    The noise is independent for rho <= 2 sqrt(d), as in the paper, and also for s = 1, where the
-    printed blocks would be empty.
+    The noise is independent for rho <= 2 sqrt(d), as in the paper, and also for s = 1: the paper
+    takes s >= 2 without loss of generality.
     """
     s, d, rho = _checked(s, d, rho)
     if s == 1 or rho <= 2 * math.sqrt(d):

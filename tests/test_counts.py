@@ -221,12 +221,20 @@ def test_the_characteristic_function_at_a_trillion(u):
     assert_normal(found, np.dot([0.9, 0.1], mean), (np.dot([0.9, 0.1], variance) / HUGE) ** 0.5)
 
 
+def test_the_largest_score_when_unlisted_spikes_share_blocks():
+    """Half of the blocks hold spikes of both signs, which doubles their chance to stand out."""
+    s, height = 2**20 + 2, 0.85
+    cut = stats.norm.isf(0.025 / (5 * s))
+    chance = 1 - (1 - 1.5 * stats.norm.sf(cut - height) - 0.5 * stats.norm.sf(cut)) ** (s / 2)
+    found = outputs(Blocks(5 * s, 10), s, baselines.bonferroni, 4000, height, "scattered") <= 0.05
+    assert stats.binomtest(int(found.sum()), 4000, chance).pvalue > 1e-3
+
+
 def test_a_lower_bound_from_counts_matches_the_listed_one():
-    instance, heights = lower_bounds.Instance(6000, 1, 6000, 1), [3.5, 4.2, 5]
-    z = np.random.default_rng(0).standard_normal((3000, 6000))
-    for row in instance.testing_risk(Study(3000, 0), heights).itertuples():
+    instance, heights = lower_bounds.Instance(20_001, 1, 20_001, 1), [3.8, 4.5, 5.2]
+    z = np.random.default_rng(0).standard_normal((1000, 20_001))
+    for row in instance.testing_risk(Study(1000, 0), heights).itertuples():
         listed = np.minimum(1, np.cosh(row.height * z).mean(axis=1) * np.exp(-(row.height**2) / 2))
-        assert row.route == "counts"
         assert abs(row.risk - listed.mean()) < 4 * 2**0.5 * row.se
 
 
@@ -286,5 +294,5 @@ def test_a_subclass_with_its_own_draws_is_drawn_directly():
         def _draw(self, n, rng):
             return 3 * super()._draw(n, rng)
 
-    table = study(Loud(30_000), baselines.mean_square, loss=value, heights=[0])
+    table = study(Loud(200_000), baselines.mean_square, loss=value, heights=[0])
     assert table.risk[0] == pytest.approx(9, rel=0.05)

@@ -163,6 +163,6 @@ def test_a_wrapper_of_a_library_function_is_given_an_array():
         return estimators.t_hat(y[:, ::2])
 
     assert (
-        Study(2, 0).table([Cell(covariance.Identity(30_000), 1, {"t": wrapper})]).route[0]
+        Study(2, 0).table([Cell(covariance.Identity(200_000), 1, {"t": wrapper})]).route[0]
         == "direct"
     )

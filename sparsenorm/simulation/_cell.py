@@ -49,7 +49,7 @@ class Cell:
     The "direct" `route` draws the vectors. The "counts" route draws only their empirical
     distribution, at a cost that does not grow with d. It serves Identity, Equicorrelated and
     all-ones Blocks noise, and methods built on the library's functions that need only totals.
-    "auto" takes it above d = 20,000 if every method is such a function or a `functools.partial` of
+    "auto" takes it above d = 10^5 if every method is such a function or a `functools.partial` of
     one, and tries it for any method above d = 10^7.
     """
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
@@ -17,6 +17,7 @@ from sparsenorm.simulation._signals import Steps, scattered, steps_of
 Content: TypeAlias = tuple[tuple[float, float], ...]
 
 _LISTED = 2**20  # Up to this many spikes, the scattered signs are those of the direct route.
+_FEW_BLOCKS, _FEW_SPIKES = 100, 12  # Up to either, the signs in a block are drawn as they fall.
 
 
 class _Layout:
@@ -84,10 +85,19 @@ class _Layout:
             yield from zip(kinds.real.tolist(), kinds.imag.tolist(), counts.tolist(), strict=True)
             yield 0, 0, blocks - len(held)
         else:
-            # Among q random signs, + leads or trails by sqrt(q) in root mean square. An even
-            # statistic feels that lead only through its square, so every block is given it.
             for q, count in ((fewer, blocks - fuller), (fewer + 1, fuller)):
-                yield (q + math.sqrt(q)) / 2, (q - math.sqrt(q)) / 2, count
+                yield from ((up, q - up, n) for up, n in self._random_signs(q, count))
+
+    def _random_signs(self, q: int, blocks: int) -> Iterable[tuple[float, int]]:
+        """(Spikes of sign +, how many blocks have that many), for blocks with q spikes each."""
+        if blocks <= _FEW_BLOCKS:
+            return Counter(self._rng.binomial(q, 0.5, blocks).tolist()).items()
+        if q <= _FEW_SPIKES:
+            chances = [math.comb(q, up) / 2**q for up in range(q + 1)]
+            return enumerate(self._rng.multinomial(blocks, chances).tolist())
+        # Nearly every block has both signs, and + leads or trails by sqrt(q) in root mean square.
+        # A sum over many blocks feels that lead through its square, so every block is given it.
+        return [((q + math.sqrt(q)) / 2, blocks)]
 
     def contents(self, start: int, size: int, blocks: int) -> Iterator[tuple[Content, int]]:
         """What the blocks of a stretch hold, and how many hold each."""

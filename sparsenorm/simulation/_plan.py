@@ -15,7 +15,7 @@ from sparsenorm.simulation._direct import Direct
 from sparsenorm.simulation._losses import Truth
 
 # Both limits are part of what a seed means.
-_COUNTS_FROM = 20_000  # Below this, drawing the vectors costs no more.
+_COUNTS_FROM = 10**5  # Up to here, the vectors are cheap enough to draw.
 _ANY_METHOD_FROM = 10**7  # Below this, a function that may expect an array is always given one.
 
 
@@ -42,10 +42,10 @@ def _by_counts(cell: Cell) -> Counts:
     for name, method in cell.methods.items():
         try:
             method(route.data(drawn, method, pattern)(1.0))
-        except (Unserved, TypeError, AttributeError) as error:
+        except Exception as error:  # A function that expects an array can fail in any way.
             if is_marked(method) and not isinstance(error, Unserved):
                 raise
-            cause = error if isinstance(error, Unserved) else f"it expects an array ({error})"
+            cause = error if isinstance(error, Unserved) else f"it may expect an array ({error!r})"
             raise Unserved(f"Method {name!r} cannot run on counts: {cause}") from error
     return route
 
@@ -61,7 +61,8 @@ def _route(cell: Cell, workers: int) -> Direct | Counts:
     what = f"{type(cell.noise).__name__} noise at d = {d:.6g}"
     if cell.route == "counts":
         raise ValueError(f"the counts route cannot serve {what}. {reason}")
-    _checks.require_memory(f"drawing {what}", 8 * d * workers, reason)
+    spiked = 2 * cell.s * len(cell._patterns)
+    _checks.require_memory(f"drawing {what}", (8 * d + spiked) * workers, reason)
     return Direct(cell)
 
 
@@ -84,7 +85,10 @@ class Plan:
             name, method = trial.method, self._methods[trial.method]
             if prepared != trial[:2]:
                 prepared, data = trial[:2], self.route.data(drawn, method, trial.pattern)
-            loss = self._loss(method(data(trial.height)), self.truth(trial))
+            try:
+                loss = self._loss(method(data(trial.height)), self.truth(trial))
+            except Unserved as error:
+                raise ValueError(f"method {name!r} cannot run on counts: {error}") from error
             if np.shape(loss) != (n,) or np.isnan(loss).any():
                 raise ValueError(
                     f"method {name!r} must give one number for each row of y, and no NaN"
