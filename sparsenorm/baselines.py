@@ -7,11 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from sparsenorm import _checks
+from sparsenorm import _checks, gaussian
 from sparsenorm._checks import FloatArray
 from sparsenorm._scores import scores, takes_scores
+from sparsenorm.estimators._known_sigma import kept_and_centred
 
-__all__ = ["acat", "bonferroni", "chi_square", "fisher", "higher_criticism", "mad", "mean_square"]
+__all__ = [
+    "acat",
+    "bonferroni",
+    "chi_square",
+    "fisher",
+    "higher_criticism",
+    "mad",
+    "mean_square",
+    "thresholded_norm",
+]
 
 
 def _two_sided(z: FloatArray) -> FloatArray:
@@ -78,3 +88,14 @@ def mean_square(y: ArrayLike) -> FloatArray:
     """The mean of y^2: the estimate of sigma^2 that would be right if there were no signal."""
     y = scores(y)
     return np.asarray(y.energy() / y.d)[()]
+
+
+@takes_scores
+def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatArray:
+    """The paper's estimate of the norm, at a threshold of your choice. It is told no s and no rho.
+
+    At `tau` = 0 it is the obvious estimate: the root of the sum of squares, less its null mean.
+    """
+    y, sigma, tau = scores(y), _checks.positive("sigma", sigma), _checks.number("tau", tau)
+    q = kept_and_centred(y, sigma, tau, float(gaussian.beta(tau))) if tau else y.energy(sigma) - y.d
+    return np.asarray(sigma * np.sqrt(np.abs(q)))[()]

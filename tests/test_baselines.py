@@ -25,4 +25,14 @@ def test_baselines_against_their_definitions():
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_baselines_refuse_missing_scores(name, bad):
     with pytest.raises(ValueError, match="1 NaN or infinite value"):
-        getattr(baselines, name)([0.5, bad, 1])
+        getattr(baselines, name)([0.5, bad, 1], **{"tau": 2} if "threshold" in name else {})
+
+
+def test_the_controls_worked_out_by_hand():
+    y = [1.0, -2.0, 8.0]
+    assert baselines.mean_square(y) == pytest.approx(23)
+    assert baselines.thresholded_norm(y, tau=0, sigma=2) == pytest.approx(57**0.5)
+    beta = stats.truncnorm(1.5, np.inf).moment(2)
+    assert baselines.thresholded_norm(y, tau=1.5, sigma=2) == pytest.approx((64 - 4 * beta) ** 0.5)
+    with pytest.raises(ValueError, match="tau must be at least 0"):
+        baselines.thresholded_norm(y, tau=-1)

@@ -27,9 +27,13 @@ def _kept(y: FloatArray, variances: FloatArray, sigma: float, t: float, beta: fl
     return sum_beyond(y, cutoff, variances, lambda y, v: (y / sigma) ** 2 - v * beta)
 
 
+def kept_and_centred(y: Scores, sigma: float, t: float, beta: float) -> FloatArray:
+    """The sum of y^2 / sigma^2 - beta over the scores beyond t standard deviations."""
+    return y.total(_kept, sigma, t, beta, breaks=[sigma * t])[()]
+
+
 def q_hat(y: Scores, s: int, rho: float, sigma: float) -> FloatArray:
     """Q-hat / sigma^2."""
     if s > rho:
         return y.energy(sigma) - y.known.trace
-    t, beta = _tau_and_beta(s, rho)
-    return y.total(_kept, sigma, t, beta, breaks=[sigma * t])[()]
+    return kept_and_centred(y, sigma, *_tau_and_beta(s, rho))
