@@ -102,7 +102,6 @@ SAVED = {
     "title ending in a number": "Supplementary Table 2, 2021\n" + CSV,
     "spare separator": "gene,z,n\n" + rows("{name},{z},100,"),
     "bars in names": "z,gene\n" + rows("{z},{name}|7{i}"),
-    "pandas header 0": pd.Series(Z).to_csv(index=False),
     "pandas row": pd.DataFrame([Z]).to_csv(),
     "R write.csv": '"","x"\n' + rows('"{i}",{z}'),
     "R write.table": '"x"\n' + rows('"{i}" {z}'),
@@ -349,3 +348,19 @@ def test_shuffled_row_numbers_are_labels_too(answer):
     pd.Series(Z, name="z").sort_values().to_csv("z.csv")
     got = answer("z.csv", "--cov", "cov.csv", "--sigma", 1)
     np.testing.assert_allclose(got["interval"], sn.analyze(Z, cov=cov, sigma=1).interval)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "d", "note"),
+    [
+        ("0\n1.5\n-2.25\n0.5\n", [], 4, "read as a number"),
+        ("0\n1.5\n-2.25\n0.5\n", ["--column", "0"], 3, "header that pandas writes"),
+        ("0\n1.5\n0.0\n0.5\n", [], 3, "header that pandas writes"),
+    ],
+)
+def test_a_first_line_of_0_is_accounted_for(tmp_path, capsys, text, options, d, note):
+    (tmp_path / "z.txt").write_text(text)
+    assert main(["analyze", str(tmp_path / "z.txt"), "--rho", "2", "--json", *options]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["d"] == d
+    assert note in " ".join(result["notes"])

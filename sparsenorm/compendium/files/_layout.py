@@ -168,6 +168,8 @@ class _Body:
             return True  # The corner over the row names is empty.
         rest = [cell for other in below for cell in self.values(other) if is_number(cell)]
         fractional = sum(map(str.isdecimal, (cell.lstrip("-") for cell in rest))) < len(rest) / 2
+        if row == ["0"]:  # This may well be a score, unless the file spells its zeros otherwise.
+            return "0.0" in rest and "0" not in rest
         if cells == list(map(str, range(len(cells)))):
             return fractional or len(cells) > 2
         return fractional and len(set(cells)) == len(cells) > 2
@@ -214,8 +216,10 @@ def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
     start = next((i for i in data if i > max(late, default=-1)), len(lines))
     later = [i for i in rows if i > start]
     has_header = any(i < start and len(rows[i]) == len(body.numeric) for i in rows)
-    if later and not has_header and body.is_numbered_header(rows[start], [rows[i] for i in later]):
-        start = later[0]
+    if later and not has_header:
+        named = rows[start] == ["0"] and "0" in hints
+        if named or body.is_numbered_header(rows[start], [rows[i] for i in later]):
+            start = later[0]
 
     headers = {i: cells for i in filled if i < start and (cells := body.as_header(filled[i]))}
     hinted = [i for i, cells in headers.items() if is_hinted(cells)]

@@ -18,6 +18,7 @@ _FOOTER = re.compile(
     r"(grand total|totals?|sum|summe|mean|average|median|sd|std|n|count):?|(source|notes?):.*",
     re.IGNORECASE,
 )
+LEADING_ZERO = "The first line, 0, was read as a number. If it is a header, give --column 0."
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -58,6 +59,10 @@ class Table:
                 notes.append(
                     "The header is one name short, so the first column was taken as row names."
                 )
+            if names == ["0"]:
+                notes.append("The first line, 0, was taken for the header that pandas writes.")
+            elif names is None and self.first_rows[:1] == [["0"]]:
+                notes.append(LEADING_ZERO)
         self.named = names is not None
         self.names = names or [str(i + 1) for i in range(len(self.numeric))]
 
