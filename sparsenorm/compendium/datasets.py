@@ -9,6 +9,8 @@ from sparsenorm._checks import FloatArray
 from sparsenorm.covariance import Factor
 from sparsenorm.inference._samples import t_to_z, within_groups
 
+__all__ = ["RandomSplits", "cleaned", "nci60", "nci60_noise", "tissues"]
+
 
 @cache
 def _load(package: str, item: str, label: str) -> tuple[pd.DataFrame, "pd.Series[str]"]:
@@ -32,6 +34,16 @@ def tissues() -> tuple[pd.DataFrame, "pd.Series[str]"]:
     As distributed with the R package dslabs, under the name tissue_gene_expression.
     """
     return _load("dslabs", "tissue_gene_expression", "y")
+
+
+def cleaned(
+    samples: pd.DataFrame, groups: "pd.Series[str]", d: int
+) -> tuple[pd.DataFrame, "pd.Series[str]"]:
+    """At most d evenly spaced features, without duplicate samples and groups of under five."""
+    fresh = ~samples.duplicated()
+    keep = fresh & (groups.map(groups[fresh].value_counts()) >= 5)
+    count = min(d, samples.shape[1])
+    return samples[keep].iloc[:, np.arange(count) * samples.shape[1] // count], groups[keep]
 
 
 def nci60_noise(d: int) -> Factor:

@@ -16,6 +16,18 @@ from sparsenorm.covariance import (
     Toeplitz,
 )
 
+__all__ = ["around", "dimensions", "families", "ladder", "matched", "sparsities", "unequal"]
+
+
+def ladder(first: int = 100) -> list[int]:
+    """The dimensions 100, 10^4, ..., 10^12, from `first` on. Only the counts route climbs it."""
+    return [10**k for k in range(2, 13, 2) if 10**k >= first]
+
+
+def around(threshold: float) -> list[float]:
+    """Heights for a worst-case search: none, many near a threshold, and one far above it."""
+    return [float(threshold * x) for x in (0, 0.3, 0.6, 0.75, 0.85, 0.95, 1.05, 1.2, 1.5, 10)]
+
 
 def dimensions(d: int, count: int = 3, step: int = 4) -> list[int]:
     """Up to `count` dimensions that end at d, each `step` times the last, and none below 100."""

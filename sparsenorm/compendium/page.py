@@ -5,7 +5,8 @@ They are also kept in the output's metadata, where the supplement and the README
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +16,35 @@ from IPython.display import display
 
 from sparsenorm import __version__
 from sparsenorm.inference._analysis import format_pvalue
+from sparsenorm.simulation.tables import (
+    at_least,
+    at_most,
+    divided,
+    geometric_mean,
+    largest,
+    largest_by,
+    quotient,
+    relative,
+    smallest,
+)
+
+__all__ = [
+    "checking",
+    "conclude",
+    "literal",
+    "number",
+    "pivot",
+    "pvalue",
+    "start",
+    "table",
+    "with_error",
+]
+# These belong to `simulation.tables`. Copies of released notebooks find them here.
+__all__ += ["at_least", "at_most", "divided", "geometric_mean", "largest", "largest_by"]
+__all__ += ["quotient", "relative", "smallest"]
+
+_ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
+_TOO_FEW = "**Too few replications** ({}) to {}. Rerun with at least {}."
 
 
 def _markdown(text: str, **record: Any) -> None:
@@ -35,10 +65,21 @@ def number(x: Any) -> str:
         return with_error(x["risk"], x["se"])
     if isinstance(x, bool | np.bool_):
         return "yes" if x else "no"
-    if isinstance(x, Integral) or not isinstance(x, Real):
+    if not isinstance(x, Real):
         return str(x)
     size = float(x)
-    return f"{size:.0f}" if 999.5 <= abs(size) < 1e6 else f"{size + 0.0:.3g}"
+    if isinstance(x, Integral) and abs(size) < 1e6:
+        return str(x)
+    return f"{size:.0f}" if 999.5 <= abs(size) < 1e6 else _powers(f"{size + 0.0:.3g}")
+
+
+def _powers(text: str) -> str:
+    """2.5e+07 as 2.5 × 10⁷, and 1e+12 as 10¹²."""
+    digits, _, exponent = text.partition("e")
+    if not exponent:
+        return text
+    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if digits == "1" else f"{digits} × {power}"
 
 
 def with_error(estimate: float, se: float) -> str:
@@ -46,6 +87,10 @@ def with_error(estimate: float, se: float) -> str:
     if not np.isfinite(estimate + se) or se < 1e-5 * abs(estimate) or se < 1e-12:
         return number(estimate)
     places = -int(np.floor(np.log10(se / 1.95)))  # Two digits of the error if it starts with 1.
+    if abs(estimate) >= 1e6 or max(abs(estimate), se) < 1e-4:
+        power = int(np.floor(np.log10(max(abs(estimate), se))))
+        scaled = with_error(estimate / 10.0**power, se / 10.0**power)
+        return _powers(f"({scaled})e{power}")
     return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (estimate, se))
 
 
@@ -58,6 +103,19 @@ def start(**parameters: Any) -> None:
     """Record the package version and the parameters of this run."""
     settings = ", ".join(f"{name}={value!r}" for name, value in parameters.items())
     _markdown(literal(f"sparsenorm {__version__}: {settings}"))
+    if (replications := parameters.get("replications", _ENOUGH)) < _ENOUGH:
+        _markdown(_TOO_FEW.format(number(replications), "trust this run's figures", _ENOUGH))
+
+
+@contextmanager
+def checking(replications: int) -> Iterator[None]:
+    """Run asserts on simulated figures. If one fails on very few draws, say that, and go on."""
+    try:
+        yield
+    except AssertionError:
+        if replications >= _ENOUGH:
+            raise
+        _markdown(_TOO_FEW.format(number(replications), "decide this check", _ENOUGH))
 
 
 def table(frame: pd.DataFrame, name: str | None = None) -> None:
@@ -86,61 +144,3 @@ def conclude(template: str, **values: Any) -> None:
     """Show a sentence whose `{fields}` are filled with computed values."""
     texts = {name: number(x) for name, x in values.items()}
     _markdown(template.format(**texts), values=texts)
-
-
-def relative(frame: pd.DataFrame, rate: Any) -> pd.DataFrame:
-    """The table with `risk` and `se` divided by a rate."""
-    return frame.assign(risk=frame.risk / rate, se=frame.se / rate)
-
-
-def largest(frame: pd.DataFrame) -> "pd.Series[Any]":
-    """The row with the largest risk."""
-    return frame.iloc[int(frame.risk.argmax())]
-
-
-def smallest(frame: pd.DataFrame) -> "pd.Series[Any]":
-    """The row with the smallest risk."""
-    return frame.iloc[int(frame.risk.argmin())]
-
-
-def largest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """The row with the largest risk in each group."""
-    frame = frame.reset_index(drop=True)
-    return frame.loc[frame.groupby(list(keys), sort=False).risk.idxmax()]
-
-
-def divided(above: pd.DataFrame, below: pd.DataFrame) -> pd.DataFrame:
-    """Row by row, one table's risk over another's, with the error for independent estimates."""
-    risk, se = below.risk.to_numpy(), below.se.to_numpy()
-    ratio = above.risk / risk
-    return above.assign(risk=ratio, se=ratio * np.hypot(above.se / above.risk, se / risk))
-
-
-def quotient(frame: pd.DataFrame, method: str, *rivals: str) -> pd.DataFrame:
-    """One method's risk over the smallest of its rivals', in each cell.
-
-    The standard error treats the two as independent. They share their draws, so it is usually
-    too large.
-    """
-    ours = frame[frame.method == method].set_index("cell")
-    others = frame[frame.method.isin(rivals)].reset_index(drop=True)
-    best = others.loc[others.groupby("cell").risk.idxmin()].set_index("cell")
-    return divided(ours, best.loc[ours.index]).reset_index()
-
-
-def geometric_mean(frame: pd.DataFrame) -> "pd.Series[Any]":
-    """The geometric mean of the risks of independent cells, as a row with `risk` and `se`."""
-    mean = np.exp(np.log(frame.risk.to_numpy()).mean())
-    return pd.Series(
-        {"risk": mean, "se": mean * np.linalg.norm(frame.se / frame.risk) / len(frame)}
-    )
-
-
-def at_most(frame: pd.DataFrame, bound: Any) -> bool:
-    """Whether there are rows, and no risk is over the bound by more than four standard errors."""
-    return len(frame) > 0 and bool(np.all(frame.risk - 4 * frame.se <= bound))
-
-
-def at_least(frame: pd.DataFrame, bound: Any) -> bool:
-    """Whether there are rows, and no risk is under the bound by more than four standard errors."""
-    return len(frame) > 0 and bool(np.all(frame.risk + 4 * frame.se >= bound))

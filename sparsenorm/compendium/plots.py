@@ -5,7 +5,8 @@ by itself writes no file.
 """
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,30 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sparsenorm._checks import FloatArray
+
+__all__ = [
+    "COLOURS",
+    "against_d",
+    "curves",
+    "figure",
+    "guide",
+    "histograms",
+    "lines",
+    "one_draw",
+    "panels",
+    "show",
+    "signal_and_scores",
+]
+
 COLOURS = [sns.color_palette("colorblind")[i] for i in (0, 1, 2, 3, 4, 9, 7, 5)]
 _MARKERS = "osD^vPX*"
+_STYLE = {"grid.color": "0.92", "axes.titlesize": 10.5, "figure.titlesize": 11}
 
 
 def panels(count: int = 1, *, columns: int = 3, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure with `count` panels, at most `columns` to a row."""
-    sns.set_theme("paper", "whitegrid", COLOURS, font="DejaVu Sans", rc={"grid.color": "0.92"})
+    sns.set_theme("paper", "whitegrid", COLOURS, font="DejaVu Sans", rc=_STYLE)
     columns = min(count, columns)
     rows = -(-count // columns)
     figure = Figure((8.4 if columns > 1 else 6.4, 0.8 + 2.5 * rows), layout="constrained")
@@ -40,14 +58,15 @@ def show(figure: Figure, name: str) -> None:
         entries = entries | dict(zip(labels, handles, strict=True))
         for axis in (ax.xaxis, ax.yaxis):
             low, high = axis.get_view_interval()
-            if axis.get_scale() == "log" and 1e-4 < low < high < 200 * low:
+            if axis.get_scale() == "log" and 1e-4 < low < high < min(200 * low, 5e5):
                 crowded = axis is ax.xaxis and high > 1000
                 axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if crowded else (1, 2, 5)))
                 axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
                 axis.set_minor_formatter(ticker.NullFormatter())
     if entries:
-        wide = max(map(len, entries)) > 22 or figure.get_figwidth() < 7
-        columns = min(len(entries), 3 if wide else 4)
+        fit = int(12.5 * figure.get_figwidth() / (max(map(len, entries)) + 6))
+        columns = max(1, min(len(entries), 4, fit))
+        figure.set_figheight(figure.get_figheight() + 0.17 * ((len(entries) - 1) // columns))
         figure.legend(
             entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
         )
@@ -63,8 +82,70 @@ def lines(ax: Axes, frame: pd.DataFrame, x: str, hue: str, order: Sequence[Any] 
         rows = frame[(frame[hue] == level) & np.isfinite(frame.risk)].sort_values(x)
         if len(rows):
             label = level if isinstance(level, str) else f"{hue} = {level:.4g}"
-            style = {"color": COLOURS[i % 8], "marker": _MARKERS[i % 8], "markersize": 3.5}
+            style: dict[str, Any] = {
+                "color": COLOURS[i % 8],
+                "marker": _MARKERS[i % 8],
+                "markersize": 3.5,
+            }
+            style["linestyle"] = "--" if label.startswith("control") else "-"
             ax.errorbar(rows[x], rows.risk, 2 * rows.se, label=label, capsize=1.5, **style)
+
+
+@contextmanager
+def figure(name: str, title: str, xlabel: str, ylabel: str, **axis: Any) -> Iterator[Axes]:
+    """One panel to draw on, shown when the block ends. `axis` holds scales and limits."""
+    whole, (ax,) = panels()
+    yield ax
+    ax.set(title=title, xlabel=xlabel, ylabel=ylabel, **axis)
+    show(whole, name)
+
+
+def guide(ax: Axes, label: str, x: Any = None, y: Any = None, style: str = "--") -> None:
+    """A dark line for reference: a curve, or with only x or only y, a straight line."""
+    look: dict[str, Any] = {"color": "0.2", "linestyle": style, "linewidth": 1.1, "label": label}
+    if y is None:
+        ax.axvline(x, **look)
+    elif x is None:
+        ax.axhline(y, **look)
+    else:
+        ax.plot(x, y, **look)
+
+
+def one_draw(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
+    """Every score against its position, with the spikes marked."""
+    for spiked, label, colour in (
+        (False, "noise alone", "0.6"),
+        (True, "spike + noise", COLOURS[3]),
+    ):
+        at = np.flatnonzero((theta != 0) == spiked)
+        size = 4.5 if spiked and len(at) < 50 else 2.5
+        ax.plot(at, y[at], "o", color=colour, markersize=size, markeredgewidth=0, label=label)
+
+
+def signal_and_scores(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
+    """A short signal as bars, under its scores."""
+    positions = np.arange(1, len(y) + 1)
+    ax.bar(positions, theta, 1, color=COLOURS[1], linewidth=0, label="signal")
+    ax.plot(positions, y, "o", color=COLOURS[0], label="score: signal + noise")
+
+
+def histograms(ax: Axes, samples: dict[str, FloatArray], bins: Any = 50) -> None:
+    """Several samples on the same bins, each scaled to area 1."""
+    edges = np.histogram_bin_edges(np.concatenate(list(samples.values())), bins)
+    for colour, (label, x) in zip(COLOURS, samples.items(), strict=False):
+        sns.histplot(
+            x=x, bins=edges, stat="density", element="step", alpha=0.3, color=colour, label=label,
+            ax=ax,
+        )  # fmt: skip
+    ax.set_yticks([])
+
+
+def against_d(frame: pd.DataFrame, name: str, title: str, ylabel: str, **axis: Any) -> None:
+    """Show each method's `risk` against the dimension. Those named "control..." are dashed."""
+    with figure(
+        name, title, "dimension d", ylabel, **{"xscale": "log", "yscale": "log"} | axis
+    ) as ax:
+        lines(ax, frame, "d", "method")
 
 
 def curves(

@@ -1,7 +1,17 @@
 """Seeded Monte Carlo studies that return tidy tables with standard errors."""
 
+from sparsenorm.simulation import tables
 from sparsenorm.simulation._cell import Cell
 from sparsenorm.simulation._losses import Truth, rejection, squared_error, value, variance_error
 from sparsenorm.simulation._study import Study
 
-__all__ = ["Cell", "Study", "Truth", "rejection", "squared_error", "value", "variance_error"]
+__all__ = [
+    "Cell",
+    "Study",
+    "Truth",
+    "rejection",
+    "squared_error",
+    "tables",
+    "value",
+    "variance_error",
+]

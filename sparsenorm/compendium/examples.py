@@ -1,0 +1,154 @@
+"""A notebook's worked example, built from the parameters `d`, `s`, `noise` and `rho`."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, Seed
+from sparsenorm.compendium import datasets, designs, files, page
+from sparsenorm.covariance import AR1, Blocks, Equicorrelated, Identity, Matrix, NoiseModel
+from sparsenorm.inference._inputs import aligned
+from sparsenorm.simulation._signals import spikes
+
+__all__ = ["Example", "example", "sizes"]
+
+_DRAWN = 10**6  # The largest dimension in which a notebook draws vectors.
+_NAMES = "independent, ar1:0.8, blocks:10, equicorrelated:0.2, nci60, or a file with a matrix"
+_KINDS: dict[str, tuple[str, Callable[[int, Any], NoiseModel]]] = {
+    "ar1": ("AR(1), {:g}", AR1),
+    "blocks": ("blocks of {:g}", Blocks),
+    "equicorrelated": ("equicorrelated, {:g}", Equicorrelated),
+}
+
+
+def _from_file(path: str, notes: list[str]) -> NoiseModel:
+    matrix = aligned(None, files.read_matrix(path, notes, square=True))[0]
+    model = Matrix(matrix)
+    notes += [*model.repairs, f"The matrix sets the dimension: d = {model.d}."]
+    if not np.allclose(model.variances, 1):
+        notes.append("It was scaled to unit variances. rho refers to that correlation matrix.")
+    return Matrix(matrix, variances=np.ones(model.d))
+
+
+def _noise(text: str, d: int, notes: list[str]) -> tuple[str, NoiseModel]:
+    """The model that a short name or a file describes, and a label with none of the user's text."""
+    kind, colon, value = (part.strip() for part in text.lower().partition(":"))
+    if kind == "independent" and not colon:
+        return kind, Identity(d)
+    if kind == "nci60" and not colon:
+        model: NoiseModel = datasets.nci60_noise(d)
+        notes += [f"NCI60 has only {model.d} genes, so that is the dimension."] * (model.d < d)
+        return "gene-like (NCI60)", model
+    if Path(text).expanduser().is_file():
+        return "your matrix", _from_file(text, notes)
+    if kind not in _KINDS:
+        raise ValueError(f"noise must be like {_NAMES}. {text!r} is no such name, and no file")
+    try:
+        return _KINDS[kind][0].format(float(value)), _KINDS[kind][1](d, float(value))
+    except ValueError as error:
+        raise ValueError(f"noise {text!r}: {error}. It must be like {_NAMES}") from error
+
+
+@dataclass(frozen=True)
+class Example:
+    """A `noise` model with unit variances, its `name`, the sparsity, and the bound that is told."""
+
+    noise: NoiseModel
+    name: str
+    s: int
+    rho: float
+    _stand_in: "Example | None" = None
+
+    @property
+    def d(self) -> int:
+        """The dimension."""
+        return self.noise.d
+
+    @property
+    def in_class(self) -> bool:
+        """Whether `rho` is a true bound, as the theorems require."""
+        return self.rho >= self.noise.frobenius_norm * (1 - 1e-9)
+
+    @property
+    def small(self) -> "Example":
+        """The example itself, or a stand-in if it is too large to draw as vectors."""
+        return self._stand_in or self
+
+    def draw(self, height: float, sigma: float, rng: Seed) -> tuple[FloatArray, FloatArray]:
+        """theta and y, for s evenly spaced spikes with random signs, in the `small` example."""
+        noise, theta = self.small.noise, np.zeros(self.small.d)
+        support, values = spikes(noise, self.small.s, "equal", "scattered")
+        theta[support] = sigma * height * values
+        return theta, theta + sigma * noise.sample(1, rng)[0]
+
+    def families(self) -> dict[str, NoiseModel]:
+        """The example's noise, and those of the usual kinds that its dimension allows."""
+        d = max(self.d, 100)
+        usual = designs.families(d) | {"gene-like (NCI60)": datasets.nci60_noise(d)}
+        usual = {k: model for k, model in usual.items() if d <= _DRAWN or isinstance(model, Blocks)}
+        return usual | {self.name: self.noise}
+
+
+def sizes(
+    d: int,
+    s: int | None,
+    rho: float | str | None,
+    *,
+    usual_s: Callable[[int], float],
+    usual_rho: Callable[[int], float],
+) -> tuple[int, int, float]:
+    """s, d and rho, checked. Where s or rho is None, it follows from d."""
+    d = _checks.integer("d", d, 10)
+    if rho is None or str(rho).lower() == "independent":
+        rho = usual_rho(d) if rho is None else math.sqrt(d)
+    s = min(max(1, round(usual_s(d))), d) if s is None else s
+    return _checks.sparsity(s, d), d, _checks.frobenius_bound(rho, _checks.diagonal(None, d))
+
+
+def _built(
+    d: int, s: Any, noise: str, rho: Any, usual_s: Callable[[int], float], notes: list[str]
+) -> Example:
+    name, model = _noise(noise, d, notes)
+    norm = model.frobenius_norm  # This refuses a model that is too large.
+    s, d, rho = sizes(model.d, s, rho, usual_s=usual_s, usual_rho=lambda _: norm)
+    stand_in = _built(4000, None, "blocks:10", None, usual_s, []) if d > _DRAWN else None
+    return Example(model, name, s, rho, stand_in)
+
+
+def example(
+    d: int,
+    s: int | None,
+    noise: str,
+    rho: float | str | None,
+    usual_s: Callable[[int], float],
+    *,
+    pictures: bool = True,
+) -> Example:
+    """Check the parameters as papermill passes them, and describe the result on the page.
+
+    If `s` is None it is `usual_s` of the dimension. If `rho` is None it is the true norm.
+    `pictures` says whether the notebook shows single draws.
+    """
+    notes: list[str] = []
+    found = _built(_checks.integer("d", d), s, str(noise), rho, usual_s, notes)
+    text = (
+        "The worked example has d = {d} scores and s = {s} spikes. Its noise ({kind}) has "
+        "Frobenius norm {norm}, and the methods are told ρ = {rho}."
+    )
+    if not found.in_class:
+        text += " **That is too low, so the theorems promise nothing for it.**"
+    if pictures and found.small is not found:
+        text += (
+            " No vector that long can be drawn, so the pictures of single draws use d = 4000, "
+            "s = {few} and blocks of 10."
+        )
+    norm, few = found.noise.frobenius_norm, found.small.s
+    page.conclude(text, d=found.d, s=found.s, kind=found.name, norm=norm, rho=found.rho, few=few)
+    if notes:
+        page.conclude("{notes}", notes=page.literal("\n".join(notes)))
+    return found

@@ -1,0 +1,109 @@
+"""Arithmetic on tables of risks, which carries the standard errors along."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+__all__ = [
+    "at_least",
+    "at_most",
+    "divided",
+    "geometric_mean",
+    "growth",
+    "keeps_growing",
+    "largest",
+    "largest_by",
+    "levels_off",
+    "quotient",
+    "relative",
+    "smallest",
+    "smallest_by",
+]
+
+# Over the last factor 10^4 before 10^12, even log d grows by half.
+_FLAT = 1.25
+
+
+def relative(frame: pd.DataFrame, rate: Any) -> pd.DataFrame:
+    """The table with `risk` and `se` divided by a rate."""
+    return frame.assign(risk=frame.risk / rate, se=frame.se / rate)
+
+
+def largest(frame: pd.DataFrame) -> "pd.Series[Any]":
+    """The row with the largest risk."""
+    return frame.iloc[int(frame.risk.argmax())]
+
+
+def smallest(frame: pd.DataFrame) -> "pd.Series[Any]":
+    """The row with the smallest risk."""
+    return frame.iloc[int(frame.risk.argmin())]
+
+
+def largest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """The row with the largest risk in each group."""
+    frame = frame.reset_index(drop=True)
+    return frame.loc[frame.groupby(list(keys), sort=False).risk.idxmax()]
+
+
+def smallest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """The row with the smallest risk in each group."""
+    frame = frame.reset_index(drop=True)
+    return frame.loc[frame.groupby(list(keys), sort=False).risk.idxmin()]
+
+
+def divided(above: pd.DataFrame, below: pd.DataFrame) -> pd.DataFrame:
+    """Row by row, one table's risk over another's, with the error for independent estimates."""
+    risk, se = below.risk.to_numpy(), below.se.to_numpy()
+    ratio = above.risk / risk
+    return above.assign(risk=ratio, se=ratio * np.hypot(above.se / above.risk, se / risk))
+
+
+def quotient(frame: pd.DataFrame, method: str, *rivals: str) -> pd.DataFrame:
+    """One method's risk over the smallest of its rivals', in each cell.
+
+    The standard error treats the two as independent. They share their draws, so it is usually
+    too large.
+    """
+    ours = frame[frame.method == method].set_index("cell")
+    others = frame[frame.method.isin(rivals)].reset_index(drop=True)
+    best = others.loc[others.groupby("cell").risk.idxmin()].set_index("cell")
+    return divided(ours, best.loc[ours.index]).reset_index()
+
+
+def geometric_mean(frame: pd.DataFrame) -> "pd.Series[Any]":
+    """The geometric mean of the risks of independent cells, as a row with `risk` and `se`."""
+    mean = np.exp(np.log(frame.risk.to_numpy()).mean())
+    return pd.Series(
+        {"risk": mean, "se": mean * np.linalg.norm(frame.se / frame.risk) / len(frame)}
+    )
+
+
+def at_most(frame: pd.DataFrame, bound: Any) -> bool:
+    """Whether there are rows, and no risk is over the bound by more than four standard errors."""
+    return len(frame) > 0 and bool(np.all(frame.risk - 4 * frame.se <= bound))
+
+
+def at_least(frame: pd.DataFrame, bound: Any) -> bool:
+    """Whether there are rows, and no risk is under the bound by more than four standard errors."""
+    return len(frame) > 0 and bool(np.all(frame.risk + 4 * frame.se >= bound))
+
+
+def growth(frame: pd.DataFrame, *methods: str) -> pd.DataFrame:
+    """For these methods (or all), the risk at the largest d over that at a d 10^4 times smaller."""
+    names = list(methods or frame.method.unique())
+    last, earlier = (
+        largest_by(frame[frame.d == d], "method").set_index("method").loc[names]
+        for d in (frame.d.max(), frame.d.max() // 10**4)
+    )
+    return divided(last, earlier)
+
+
+def levels_off(frame: pd.DataFrame, *methods: str) -> bool:
+    """Whether each `growth` is at most a quarter, give or take four standard errors."""
+    return at_most(growth(frame, *methods), _FLAT)
+
+
+def keeps_growing(frame: pd.DataFrame, *methods: str) -> bool:
+    """Whether each `growth` is over a quarter. Sampling error earns it no allowance."""
+    return bool(np.all(growth(frame, *methods).risk > _FLAT))
