@@ -1,10 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce test paper site benchmark
+.PHONY: reproduce lab check test paper site benchmark
 
 reproduce: .venv/ready
 	$(BIN)/sparsenorm reproduce
+
+lab: .venv/lab
+	$(BIN)/jupyter lab notebooks
+
+check: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -m 'not notebooks'
 
 test: .venv/ready
 	$(BIN)/tox
@@ -21,4 +30,8 @@ benchmark: .venv/ready
 .venv/ready: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+.venv/lab: .venv/ready
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[lab]'
 	touch $@

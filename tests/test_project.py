@@ -79,7 +79,10 @@ def test_pins_cover_the_requirements_and_conda_is_in_step(root):
             wanted.name == "sparsenorm" or pins[canonicalize_name(wanted.name)] in wanted.specifier
         )
     *_, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
-    names = [Requirement(text).name for text in project["dependencies"] + extras["notebooks"]]
+    names = [
+        Requirement(text).name
+        for text in project["dependencies"] + extras["notebooks"] + extras["lab"][1:]
+    ]
     assert pip["pip"] == [f"{name}=={pins[name]}" for name in names] + ["-e ."]
 
 
