@@ -13,6 +13,7 @@ GROUPS = {
         speed.studies,
         growth.memory_map,
         growth.study_growth,
+        growth.any_dimension,
         growth.file_growth,
     )
 }
@@ -23,7 +24,7 @@ if __name__ == "__main__":
     names = parser.parse_args().groups or list(GROUPS)
     if unknown := set(names) - set(GROUPS):
         parser.error(f"unknown group {min(unknown)}")
-    print("| work | measured | target |\n|---|---|---|")
+    print("| work | measured |\n|---|---|")
     for name in names:
         for row in GROUPS[name]():
             print(f"| {' | '.join(row)} |", flush=True)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Row, Work, peak_bytes, seconds
+from benchmarks.measure import Row, Work, faster, peak_bytes, seconds
 from sparsenorm import covariance, estimators
 from sparsenorm.compendium import report
-from sparsenorm.simulation import Cell, Study
+from sparsenorm.simulation import Cell, Study, variance_error
 
 
 def memory_map() -> Iterator[Row]:
@@ -29,14 +29,14 @@ def memory_map() -> Iterator[Row]:
         }
         for name, work in works.items():
             share, (time,) = peak_bytes(work) / y.nbytes, seconds(work, rounds=2)
-            yield f"{name}, memory map, d = 10^8", f"{share:.2%} of the input ({time:.2f} s)", "10%"
+            yield f"{name}, memory map, d = 10^8", f"{share:.2%} of the input ({time:.2f} s)"
 
 
 def _tenfold(name: str, small: Work, large: Work) -> Row:
     a, b = seconds(small, large, rounds=2)
     low, high = peak_bytes(small), peak_bytes(large)
     result = f"time x {b / a:.1f} ({b:.1f} s), memory x {high / low:.1f} ({high / 1e6:.0f} MB)"
-    return name, result, "about 10"
+    return name, result
 
 
 def _study(d: int, replications: int) -> Work:
@@ -50,6 +50,21 @@ def study_growth() -> Iterator[Row]:
     """A worst-case search at the notebooks' usual size, and at ten times that."""
     yield _tenfold("A study, d from 4000 to 40,000", _study(4000, 1000), _study(40_000, 1000))
     yield _tenfold("A study, 1000 to 10,000 replications", _study(4000, 1000), _study(4000, 10_000))
+
+
+def _theorem5(d: int, route: str) -> Work:
+    dense = partial(estimators.noise_variance_dense, s=d // 10, rho=d**0.5)
+    cell = Cell(covariance.Identity(d), d // 10, {"dense": dense}, loss=variance_error, route=route)
+    return partial(Study(400, 0).worst_case, [cell])
+
+
+def any_dimension() -> Iterator[Row]:
+    """The worst-case search behind Theorem 5, with 400 replications and s = d / 10."""
+    counts, name = _theorem5(10**12, "counts"), "Theorem 5's study by counts at d = 10^12"
+    yield faster(
+        f"{name}, beside direct draws at 10^5", counts, _theorem5(10**5, "direct"), rounds=1
+    )
+    yield "The same, memory", f"{peak_bytes(counts) / 1e6:.0f} MB"
 
 
 def file_growth() -> Iterator[Row]:

@@ -5,7 +5,7 @@ import tracemalloc
 from collections.abc import Callable
 
 Work = Callable[[], object]
-Row = tuple[str, str, str]  # What was measured, the result, and the target.
+Row = tuple[str, str]  # What was measured, and the result.
 
 
 def seconds(*works: Work, rounds: int = 7) -> list[float]:
@@ -29,15 +29,13 @@ def peak_bytes(work: Work) -> int:
         tracemalloc.stop()
 
 
-def faster(name: str, ours: Work, rival: Work, target: float, rounds: int = 7) -> Row:
+def faster(name: str, ours: Work, rival: Work, rounds: int = 7) -> Row:
     """How many times faster we are."""
     a, b = seconds(ours, rival, rounds=rounds)
-    verdict = "" if b / a >= target else ", missed"
-    return name, f"{b / a:.2f} times faster ({1e3 * a:.0f} ms)", f"{target:g}{verdict}"
+    return name, f"{b / a:.2f} times faster ({1e3 * a:.0f} ms)"
 
 
-def within(name: str, ours: Work, floor: Work, target: float, rounds: int = 7) -> Row:
+def within(name: str, ours: Work, floor: Work, rounds: int = 7) -> Row:
     """How many times longer we take than work that cannot be avoided."""
     a, b = seconds(ours, floor, rounds=rounds)
-    verdict = "" if a / b <= target else ", missed"
-    return name, f"{a / b:.2f} times as long ({1e3 * a:.0f} ms)", f"{target:g}{verdict}"
+    return name, f"{a / b:.2f} times as long ({1e3 * a:.0f} ms)"

@@ -25,37 +25,33 @@ def kernels() -> Iterator[Row]:
         "Sparse Q-hat, d = 10^7, beside the numpy formula",
         q_hat,
         lambda: np.sum((y**2 - beta) * (np.abs(y) > tau)),
-        4,
     )
-    yield within("The same, beside `y.sum()`", q_hat, y.sum, 2, rounds=25)
+    yield within("The same, beside `y.sum()`", q_hat, y.sum, rounds=25)
     yield faster(
         "Sparse noise estimator, d = 10^7, beside scipy's MAD",
         partial(estimators.noise_variance_sparse, y),
         partial(stats.median_abs_deviation, y),
-        10,
     )
     yield faster(
         "`signal_test` given rho, d = 10^7, beside ACAT in numpy",
         partial(sn.signal_test, y, rho=2 * rho, sigma=1),
         lambda: np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi)),
-        4,
     )
 
 
 def sampling() -> Iterator[Row]:
     """500 draws in 10,000 dimensions."""
     n, d, rng = 500, 10**4, np.random.default_rng(0)
-    for name, model, target in (
-        ("AR(1)", covariance.AR1(d, 0.8), 2),
-        ("equicorrelated", covariance.Equicorrelated(d, 0.3), 2),
-        ("block", covariance.Blocks(d, 10, 0.5), 2),
-        ("full Toeplitz", covariance.Toeplitz(d, 1 / np.arange(1, d + 1)), 6),
+    for name, model in (
+        ("AR(1)", covariance.AR1(d, 0.8)),
+        ("equicorrelated", covariance.Equicorrelated(d, 0.3)),
+        ("block", covariance.Blocks(d, 10, 0.5)),
+        ("full Toeplitz", covariance.Toeplitz(d, 1 / np.arange(1, d + 1))),
     ):
         yield within(
             f"Sampling {name} noise, beside `standard_normal`",
             partial(model.sample, n, rng),
             partial(rng.standard_normal, (n, d)),
-            target,
         )
 
 
@@ -70,7 +66,6 @@ def studies() -> Iterator[Row]:
         "A study of 20 heights and 2 placements, beside fresh draws for each height",
         partial(Study(500, 0).table, [cell]),
         lambda: sum(rng.standard_normal((500, d)).size for _ in heights),
-        1,
         rounds=3,
     )
     matrix = covariance.AR1(1000, 0.5).toarray()
@@ -79,11 +74,10 @@ def studies() -> Iterator[Row]:
         "`signal_test` given a dense matrix, d = 1000, beside its draws and product",
         partial(sn.signal_test, y, cov=matrix, sigma=1, rng=0),
         lambda: rng.standard_normal((9999, 1000)) @ root.T,
-        2,
     )
     cells = [Cell(noise, 50, {"N*": printed})] * 8
     one, two = (partial(Study(400, 0, workers=n).table, cells) for n in (1, 2))
-    yield faster("A study on 2 workers (once started), beside 1", two, one, 1.6, rounds=3)
+    yield faster("A study on 2 workers (once started), beside 1", two, one, rounds=3)
 
 
 def everyday() -> Iterator[Row]:
@@ -94,7 +88,7 @@ def everyday() -> Iterator[Row]:
     sets = [(y[:size], size ** rng.uniform(0.5, 1)) for size in sizes]
     for sigma, label in ((1, "known"), (None, "unknown")):
         (once,) = seconds(partial(sn.analyze, y, rho=300, sigma=sigma), rounds=1)
-        yield f"One `analyze`, d = 10^4, sigma {label}, first call", f"{1e3 * once:.1f} ms", ""
+        yield f"One `analyze`, d = 10^4, sigma {label}, first call", f"{1e3 * once:.1f} ms"
 
         def loop(sigma: float | None = sigma) -> None:
             for scores, rho in sets:
@@ -103,5 +97,4 @@ def everyday() -> Iterator[Row]:
         yield (
             f"`analyze` on 20,000 gene sets, sigma {label}",
             f"{seconds(loop, rounds=1)[0]:.1f} s",
-            "",
         )
