@@ -9,6 +9,11 @@ from sparsenorm.compendium import parameters
 
 RECORD = Path(__file__).with_name("interface.json")
 MODULES = "baselines covariance estimators exact gaussian inference lower_bounds rates simulation"
+MODULES += " simulation.tables"
+MODULES += "".join(
+    f" compendium.{name}"
+    for name in ("choices", "datasets", "designs", "examples", "experiments", "page", "plots")
+)
 
 
 def arguments(thing):
@@ -36,9 +41,16 @@ def interface():
 def test_the_released_interface_is_kept():
     now = interface()
     for name, released in json.loads(RECORD.read_text()).items():
-        assert set(released.split()) <= set(now[name]), name
+        assert set(released.split()) <= set(now[name.rstrip("+")]), name
 
 
 if __name__ == "__main__":
-    record = {name: " ".join(names) for name, names in sorted(interface().items())}
-    RECORD.write_text(json.dumps(record, indent=1) + "\n")
+    # No line is ever changed. Later arguments get a line of their own, with a + after the name.
+    record = json.loads(RECORD.read_text())
+    for name, words in interface().items():
+        key = name
+        while key in record:
+            words, key = [word for word in words if word not in record[key].split()], f"{key}+"
+        if words or key == name:
+            record[key] = " ".join(words)
+    RECORD.write_text(json.dumps(record, indent=1, sort_keys=True) + "\n")

@@ -1,0 +1,84 @@
+"""Readers' reruns: the suggested commands, their own models, and copies of released notebooks."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+from sparsenorm import covariance
+from sparsenorm.compendium.cli import main
+
+pytestmark = pytest.mark.notebooks
+
+ROOT = Path(__file__).resolve().parents[1]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def suggested(path):
+    (cell,) = (c.source for c in nbformat.read(path, 4).cells if "## Try next" in c.source)
+    (block,) = re.findall(r"```sh\n(.*?)\n```", cell, re.DOTALL)
+    return block.splitlines()
+
+
+def shown(path):
+    outputs = (o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", []))
+    return "\n".join(o.get("data", {}).get("text/plain", "") for o in outputs)
+
+
+def papermill(notebook, folder, **parameters):
+    """Bare papermill, which guesses the types of its parameters. Returns the text shown."""
+    given = [str(x) for pair in parameters.items() for x in ("-p", *pair)]
+    command = [sys.executable, "-m", "papermill", notebook, "out.ipynb", *given]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return shown(folder / "out.ipynb")
+
+
+@pytest.mark.parametrize("command", [line for path in NOTEBOOKS for line in suggested(path)])
+def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
+    program, *arguments = shlex.split(command)
+    assert program == "sparsenorm"
+    if arguments[1] != "C":
+        huge = "-p d 1e12" in command  # That is small in cost already.
+        arguments += ["-p", "replications", "50", *([] if huge else ["-p", "d", "400"])]
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments) == 0
+    (result,) = tmp_path.glob("results/*.ipynb")
+    assert "Too few" not in shown(result)
+
+
+def test_too_few_replications_are_named_and_not_blamed_on_the_theory(tmp_path):
+    text = papermill(NOTEBOOKS[0], tmp_path, d=400, replications=2, seed=7, workers=1)
+    assert "Too few replications" in text
+
+
+def test_a_readers_matrix_signal_and_function_through_bare_papermill(tmp_path):
+    """The errors of an estimate that is always 0, and of the first score, are known."""
+    names = [f"g{i}" for i in range(30)]
+    matrix = covariance.AR1(30, 0.5, variances=np.linspace(1, 4, 30)).toarray()
+    pd.DataFrame(matrix, names, names).to_csv(tmp_path / "my {matrix}.csv")
+    np.savetxt(tmp_path / "theta.txt", np.r_[0, 3, -4, np.zeros(27)], "%g")
+    (tmp_path / "mine.py").write_text("def nothing(y):\n    return 0 * y[:, 0]\n")
+    given = {"noise": "my {matrix}.csv", "signal": "theta.txt", "methods": "printed,mine:nothing"}
+    text = papermill(NOTEBOOKS[-1], tmp_path, **given, sigma=2, csv="t.csv", replications="1e2")
+    assert "d = 30 scores and s = 2 spikes" in text
+    assert "scaled to unit variances" in text
+    assert "| yours: nothing | 6.25 |" in text
+    row = pd.read_csv(tmp_path / "t.csv").set_index("method").loc["yours: nothing"]
+    assert row.risk == pytest.approx((row.norm / 2) ** 2)
+    assert row.rho == pytest.approx(covariance.AR1(30, 0.5).frobenius_norm)
+
+
+@pytest.mark.parametrize(
+    "notebook", sorted(ROOT.glob("tests/released/*.ipynb")), ids=lambda p: p.stem
+)
+def test_copies_of_released_notebooks_still_run(notebook, tmp_path):
+    """These are the notebooks of version 0.1.0, without their outputs."""
+    small = {} if notebook.stem.startswith("C") else {"d": 300, "replications": 60, "workers": 1}
+    assert "Figure: " in papermill(notebook, tmp_path, **small)
