@@ -16,9 +16,17 @@ MODULES = (
     "covariance",
     "lower_bounds",
     "simulation",
+    "simulation.tables",
     "exact",
     "baselines",
     "gaussian",
+    "compendium.page",
+    "compendium.plots",
+    "compendium.designs",
+    "compendium.datasets",
+    "compendium.examples",
+    "compendium.experiments",
+    "compendium.choices",
 )
 SECTIONS = {"Notebooks": "notebooks/*", "Manual": "docs/*", "API reference": "api/*"}
 
@@ -30,11 +38,10 @@ def _stage(source: Path) -> None:
         copy = source / path.relative_to(ROOT)
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(path, copy)
-    for path in source.glob("notebooks/*.ipynb"):  # Fold the code away, all but the parameters.
+    for path in source.glob("notebooks/*.ipynb"):  # Fold the setup away.
         notebook = json.loads(path.read_bytes())
-        for cell in notebook["cells"]:
-            if cell["cell_type"] == "code":
-                cell["metadata"].setdefault("tags", ["hide-input"])
+        setup = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"][1]
+        setup["metadata"]["tags"] = ["hide-input"]
         path.write_text(json.dumps(notebook))
     trees = "".join(
         f"\n```{{toctree}}\n:hidden:\n:glob:\n:maxdepth: 1\n:caption: {caption}\n\n{pattern}\n```\n"

@@ -61,8 +61,7 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
   _Step 2: the density $q$ of $norm(eps)^2$ does not increase beyond $T$._ For one positive eigenvalue it
   decreases everywhere. Otherwise it is bounded, and continuous on $(0, oo)$. The jump density is
   $k(u) \/ u$ with $k(u) = sum e^(-u \/ 2 lambda_i) \/ 2$ decreasing, so the law is self-decomposable, and
-  therefore unimodal by Yamazato's theorem (_Annals of Probability_ 6, 1978, 523--531; we take the
-  reference from @yamazato). Differentiating the Laplace transform gives
+  therefore unimodal by Yamazato's theorem @yamazato (we take its statement from @hasebe). Differentiating the Laplace transform gives
   $x q(x) = integral_0^x q(x - u) k(u) dif u$. At a mode $m > 0$ this yields
   $m q(m) <= q(m) integral k = q(m) T$, so $m <= T$.
 

@@ -2,7 +2,10 @@
 
 = Errata <errata>
 
-These notes refer to the arXiv text that we worked from, and a later version may have dealt with them. We offer
+These notes refer to the LaTeX source of a revised manuscript of arXiv:2407.14778, set in the style of the
+_Electronic Journal of Statistics_. It has eight theorems, eleven lemmas, and a Remark 1 at the end of Section 5.
+It carries no version number. As far as we can tell it is version 2 or later, and a newer one may have dealt with
+these points. We offer
 them in the hope that they are useful. The paper's main conclusions, the minimax rates for squared loss and for
 testing, are not affected.
 
@@ -10,7 +13,7 @@ testing, are not affected.
 
 *E1. Proposition 1 does not hold for every $gamma$.* It bounds the testing risk below by a positive number that
 depends on $gamma$ alone. Take $s = 1$, $rho = sqrt(d)$ and $gamma = 2$, and write $u = sqrt(log(1 + d))$, so that
-the separation radius is $4 sigma u$. The test that rejects when $max abs(Y_i) > 2.25 sigma u$ has risk at most
+the separation radius is $4 sigma u$. Let $overline(Phi)$ be the standard normal upper tail. The test that rejects when $max abs(Y_i) > 2.25 sigma u$ has risk at most
 $2 d overline(Phi)(2.25 u) + overline(Phi)(1.75 u)$. This is #measured("5", "proposition1_small") at $d = 100$,
 #measured("5", "proposition1_large") at $d = 10^4$, and tends to $0$ (notebook 5). _What survives:_ the bound for
 small $gamma$. That gives Corollary 1 for $eta$ near $1\/2$, and so for all smaller $eta$, since the minimax radius
@@ -37,7 +40,7 @@ since the Frobenius norm itself is unknown. _What survives:_ Corollary 1.
 
 The first four come down to the numbers in @slips.
 
-+ In the proof of Theorem 1, $overline(psi) <= psi$ holds only up to a factor $1 \/ log 2$.
++ In the proof of Theorem 1, $min(lambda_max, s) <= phi.alt$ holds only up to a factor $1 \/ log 2$.
 + In Lemma 3 the last integral slightly exceeds its bound. With the exact normal tail it is
   #measured("6a", "exact_tail"), so the lemma's constant stands.
 + The proof of Theorem 5 says once that the set $cal(T)$ has at most two elements. It can have three.
@@ -57,4 +60,5 @@ The threshold $hat(t)$ does not exist when half of the observations are zero. Th
 by an infinite quantile when no observation exceeds $hat(t)$, which is certain under one all-ones block with no signal. We
 return $0$ in both cases. The frequency of the dense estimator needs the Frobenius norm of the _correlation_
 matrix, which $rho$ and unequal variances do not determine, so we use the bound $min(d, rho \/ min v_i)$. The
-blocks in the proof of Theorem 2 are empty at $s = 1$, where we use independent noise.
+proof of Theorem 2 assumes $s >= 2$ without loss of generality, and builds no instance for $s = 1$. There we use
+independent noise.

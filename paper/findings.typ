@@ -2,62 +2,77 @@
 
 = The model and the methods
 
-One observes $Y = theta + sigma eps$ in $d$ dimensions, where $theta$ has at most $s$ non-zero entries and
-$eps tilde N(0, Sigma)$. Of $Sigma$ one knows the diagonal and a bound $rho$ on the Frobenius norm. With unit
-variances, $rho$ lies between $sqrt(d)$ and $d$. The paper finds that the best possible squared error for
-$norm(theta)$ is of order $sigma^2 phi.alt$ when $sigma$ is known and $sigma^2 phi.alt^*$ when it is not, where
+One observes $d$ _scores_ $Y = theta + sigma eps$. The signal $theta$ has at most $s$ non-zero entries, the _spikes_,
+and $sigma$ is the noise level. The noise is $eps tilde N(0, Sigma)$. Of $Sigma$ one knows the diagonal, and a bound
+$rho$ on the Frobenius norm, the root of the sum of its squared entries. With unit variances, $rho$ lies between
+$sqrt(d)$ and $d$. The paper @paper finds that the best possible worst-case squared error for $norm(theta)$ is of
+order $sigma^2 phi.alt$ when $sigma$ is known and $sigma^2 phi.alt^*$ when it is not. These _rates_ are
 $ phi.alt = cases(s log(1 + rho^2 \/ s^2) quad & "if" s <= rho, rho & "if" s > rho), wide
   phi.alt^* = cases(s log(1 + rho^2 \/ s^2) quad & "if" s <= rho, s \/ max(1, log(s \/ rho)) quad & "if" s > rho). $
 
 The second rate needs $s$ to be a small share of $d$. For $s <= rho$ it is attained in probability, not in mean
-square.
+square. With $rho^2 = d$ these are the rates for independent noise, which are due to Collier, Comminges and Tsybakov
+@collier and to Comminges, Collier, Ndaoud and Tsybakov @comminges. Detection under one _known_ covariance, where
+correlation can help, is studied in @hall and @kotekal.
 
 *The printed methods.* For $s <= rho$, the estimator $hat(Q)$ of $norm(theta)^2$ adds up the squares beyond
 $tau = 3 sqrt(log(1 + rho^2 \/ s^2))$ standard deviations, and removes their null mean. For $s > rho$ it uses all
-squares. The norm is estimated by $hat(N) = abs(hat(Q))^(1\/2)$, and the test rejects when $hat(N)$ exceeds
-$gamma sigma sqrt(phi.alt)$. An unknown $sigma$ is replaced by an estimate from the share of small scores (the
-_sparse_ estimator) or from the empirical characteristic function (the _dense_ one).
+squares. The norm is estimated by $hat(N) = abs(hat(Q))^(1\/2)$. The test rejects when $hat(N)$ exceeds
+$gamma sigma sqrt(phi.alt)$, for a constant $gamma$, and twice that threshold is its _separation radius_. An unknown
+$sigma^2$ is estimated by _counting_ the small scores (the paper's sparse estimator), or from the mean of a _cosine_
+of the scores (its dense one). Plugging these in gives $hat(N)^*$. We write $eta$ for an allowed chance of failure.
 
 *Our methods.* We estimate $norm(theta)^2$ from $sum (Y_i^2 - t sigma^2)_+$, with a much lower threshold, and
 $sigma$ from the characteristic function at a much higher frequency. Their few constants were fitted by
 simulation. The test and the interval rest on the inequalities of @additions.
 
-*The experiments.* A minimax claim is about the worst signal. For each dimension, sparsity and covariance we
-search over the height of the spikes, and place them both along the correlation and scattered. We write ± for
-one Monte Carlo standard error. Error bars show two.
+*The experiments.* A minimax claim is about the worst signal, so we search over the height of the spikes. And a bound
+with an unnamed constant can fail only by a ratio of error to rate that keeps growing, so we follow each ratio out to
+$d = 10^12$. The estimators only add and count, which lets us draw the scores' histogram in place of the scores. A
+ratio _levels off_ if it grows by at most a quarter from $d = 10^8$ on; $log d$ grows by half. Each estimator runs
+beside a _control_ that lacks one of its ideas, on the same draws. _Blocks_ of size $r$ repeat each noise value $r$
+times, so that $rho^2 = r d$. _AR(1)_ noise has correlation $a^k$ at distance $k$, and _equicorrelated_ noise one
+correlation for all pairs. We write ± for one Monte Carlo standard error. Error bars show two.
 
 = What the experiments found
 
 == The paper's claims
 
-*The printed estimator's error follows the Frobenius norm.* In the dense regime, multiplying $d$ by 16 at fixed $rho$ multiplies the
-worst error by #measured("1", "by_dimension"), while multiplying $rho$ by 4 at fixed $d$ multiplies it by
-#measured("1", "by_rho"). Six unlike covariances of equal norm stay within a factor #measured("1", "spread") of
-one another (@equal), which is more than the theorems promise.
+*The Frobenius norm sets the difficulty.* The printed estimator cannot show this, since it is told $rho$ and errs
+accordingly. So we use the same estimator at the best threshold in hindsight, which is told nothing (@moved). A
+thousand times the dimension at fixed $rho$ multiplies its worst error by #measured("1", "by_dimension"). A hundred
+times $rho$ at fixed $d$ multiplies it by #measured("1", "by_rho"). With $s = d$, six unlike covariances lie between
+#measured("1", "dense_low") and #measured("1", "dense_high") times the rate. With few spikes they lie between
+#measured("1", "sparse_low") and #measured("1", "sparse_high"): the rate describes the worst covariance, not each one.
 
-#shown("equal_frobenius_norm", width: 62%)[Worst squared error of the printed estimator under six covariances with one Frobenius norm.] <equal>
+#shown("frobenius_not_dimension")[Worst squared error over $sigma^2$ for $s = 10^4$ spikes in blocks, at the best threshold in hindsight.] <moved>
 
-*With $sigma$ known the rate is attained*, with a constant of up to #measured("2", "constant") (@known). The
-worst signal sits just under the threshold and is lost whole. A loose $rho$ keeps the theorem true, though on
-independent noise the trivial bound $rho = d$ multiplied the error by #measured("2", "loose_cost"). A $rho$ that
-is too low gave #measured("2", "too_low") times the rate that its user would expect. What fails there is
-the promised rate: the error itself was no larger than with the true $rho$.
+*With $sigma$ known the rate is attained* (@known). The ratio is #measured("2", "constant") at $d = 10^12$, and
+creeps toward 9, the cost of losing every spike just under the threshold. Both controls fail, but in small dimensions
+both beat the printed estimator. A loose $rho$ keeps the theorem true. A $rho$ that is too low gave
+#measured("2", "too_low") times the rate that its user would expect.
 
-#shown("theorem1_norm")[Theorem 1: worst risk over rate. It stays bounded as $d$ grows, also under the real correlation of the NCI60 data.] <known>
+#shown("theorem1_norm", width: 72%)[Theorem 1, with $s = sqrt(d)$ and blocks of size $d^(2\/3)$. The blind control is told $rho = sqrt(d)$.] <known>
 
-*In its own regime the dense noise estimator is the worse of the two* at the sizes that we can simulate, which
-are too small to show its logarithmic gain. On
-independent noise with $s = d \/ 10$, the dense estimator's relative error is #measured("3", "dense_error"), and
-the sparse one's #measured("3", "sparse_error"). This carries over to the norm: at $s = d \/ 4$, not knowing
-$sigma$ multiplies the error by #measured("4", "price_dense"), of which the rates explain
-#measured("4", "price_rates"). The estimator of Theorem 7 is of theoretical interest only. At $eta = 0.1$ and
-$rho = 10 s$ its threshold is #measured("4", "guard") $sigma$.
+*Both noise estimators keep their rates.* The ratios settle at #measured("3", "theorem4") for counting (Theorem 4) and
+#measured("3", "theorem5") for the cosine (Theorem 5). The cosine's logarithmic gain is real, but repays its constant
+only from about $d = #measured("3", "crossing")$ (@cosine).
 
-*The lower bounds can be turned into numbers.* On the paper's block-diagonal instances, the Bayes risk was at
-least #measured("6b", "theorem2") times the rate. The printed estimators lie between
-#measured("6b", "gap_low") and #measured("6b", "gap_high") times above it (@lower).
+#shown("theorem5", width: 72%)[Theorem 5, with $s = d \/ 10$, independent noise and $sigma = 1$. The relative error of $sigma^2$ is divided by the rate $s \/ (d log(s \/ rho)) + rho \/ d$.] <cosine>
 
-#shown("lower_bounds", width: 88%)[Theorems 2 and 8: the computed lower bound, and the printed estimator on the same noise.] <lower>
+*Without $sigma$ the rate $phi.alt^*$ is attained* (@unknown), with a constant of #measured("4", "dense") for
+$s = d \/ 10$. There, at $d = 10^8$, not knowing $sigma$ multiplies the error by #measured("4", "price_dense"), of which
+the rates explain #measured("4", "price_rates"). The estimator of Theorem 7 is of theoretical interest only. At
+$eta = #measured("4", "eta")$ and $rho = 10 s$ its threshold is #measured("4", "guard") $sigma$.
+
+#shown("theorem6_dense", width: 72%)[Theorems 6(i) and 8(i), with $s = d \/ 10$ and blocks of 10. The loose $rho$ is three times the norm. The control plugs in the counting estimate.] <unknown>
+
+*The lower bounds can be turned into numbers.* On the paper's block-diagonal instances, the Bayes risk
+(Proposition S10) was at least #measured("6b", "theorem2") times the rate (@lower). For testing with a total error of
+0.1, no test detects less than #measured("5", "radius_low") $sigma sqrt(phi.alt)$ there, and the paper's detects
+#measured("5", "radius_high") $sigma sqrt(phi.alt)$.
+
+#shown("lower_bounds", width: 72%)[Theorem 2, with $rho = d^(3\/4)$. The solid curves are lower bounds for every method. The control is what $hat(N)$ achieves on independent noise.] <lower>
 
 == Our additions
 
@@ -68,16 +83,15 @@ compute, and #measured("A", "over_best_worst") times in the worst cell. That bou
 ratio understates the gap. The 95% interval missed at most #measured("A", "misses") of the time on covariances
 chosen to break it.
 
-Like Bonferroni's test, and unlike the chi-square test, Fisher's and ACAT, our test holds its level (@alarms).
+Like Bonferroni's test, and unlike the chi-square test, Fisher's @fisher and the Cauchy combination ACAT @liu, our test holds its level (@alarms).
 With $sigma$ known it needs at most #measured("A", "power_sparse") times Bonferroni's signal when that is sparse,
 and #measured("A", "power_dense") times when it is dense and the correlation weak (@power). Without $sigma$ it can
-need far more (@blind). @card sets every figure against the target that we had chosen, including those that we miss.
+need far more (@blind).
 
 #shown("tuned_norm")[Worst risk over rate, before and after tuning, and without knowing $s$.] <tuned>
 #shown("power")[The signal needed for 80% power, relative to the rivals. Lower is better.] <power>
 
-#measured-table("A", "false_alarms", columns: (1fr,) + (auto,) * 8, size: 7pt)[False alarms at a nominal 0.05. The first three tests are ours. HC is higher criticism, calibrated by simulation, and ACAT the Cauchy combination.] <alarms>
-#measured-table("A", "scorecard", columns: (1fr, auto, auto, auto, auto), size: 8pt)[Our methods against our targets. _Weak_ correlation means $rho <= 1.5 sqrt(d)$, and _moderate_ $rho <= 2.5 sqrt(d)$. The notebook explains each miss.] <card>
+#measured-table("A", "false_alarms", columns: (1fr,) + (auto,) * 8, size: 7pt)[False alarms at a nominal 0.05. The first three tests are ours. HC is higher criticism @donoho, calibrated by simulation.] <alarms>
 #measured-table("A", "power_unknown_sigma")[The norm that our test needs for 80% power, with and without $sigma$.] <blind>
 #measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block.] <block>
 #measured-table("A", "wrong_inputs")[One broken assumption at a time. Both columns should be at most 0.05.] <wrong>
@@ -85,17 +99,17 @@ need far more (@blind). @card sets every figure against the target that we had c
 
 == Real data
 
-We used the NCI60 expression data (Ross et al., 2000, as distributed with the R package ISLR) and the tissue
-expression data of the R package dslabs. Splitting each group of samples at random gives real noise with no
+We used the NCI60 expression data @ross, as distributed with the R package ISLR @islr, and the tissue
+expression data of the R package dslabs @dslabs. Splitting each group of samples at random gives real noise with no
 signal. Its Frobenius norm is #measured("B", "nci_factor") and #measured("B", "tissue_factor") times $sqrt(d)$.
 The spread of the sum of squares was #measured("B", "nci_seen") and #measured("B", "tissue_seen") times what
 that norm predicts (@real). At a nominal 0.05, the chi-square test raised up to #measured("B", "real_chi") false
-alarms, and ours #measured("B", "real_ours").
+alarms, and ours #measured("B", "real_ours") (@realalarms).
 
 Real _signals_ fit the model less well. Between cerebellum and hippocampus most genes differ. An analysis that
 has to estimate $sigma$ takes this for noise, and finds $sigma = #measured("B", "tissue_sigma")$ for scores
-whose null variance is 1.
+whose null variance is 1 (@contrasts).
 
 #shown("real_null")[The sum of squared z-scores over random splits, with the laws implied by independence and by the estimated $rho$.] <real>
-#shown("real_false_alarms")[False alarms on real noise.]
-#shown("real_contrasts")[Two real contrasts. The signal is not sparse, and an estimate of $sigma$ absorbs it.]
+#shown("real_false_alarms")[False alarms on real noise.] <realalarms>
+#shown("real_contrasts")[Two real contrasts. The signal is not sparse, and an estimate of $sigma$ absorbs it.] <contrasts>

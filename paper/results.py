@@ -5,6 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from sparsenorm import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -38,8 +40,10 @@ def collect() -> dict[str, Any]:
     for row in statements["statement"]:
         values = {k: v for label in row["notebooks"] for k, v in notebooks[label]["values"].items()}
         row |= {field: row[field].format(**values) for field in ("constant", "verdict")}
+    released = yaml.safe_load((ROOT / "CITATION.cff").read_bytes())["date-released"]
     return {
         "version": __version__,
+        "date": f"{released.day} {released:%B %Y}",
         "notebooks": notebooks,
         "figures": figures,
         "statements": statements["statement"],

@@ -14,13 +14,13 @@
 #align(center)[
   #text(size: 16pt, hyphenate: false, par(justify: false, title))
 
-  The sparsenorm developers #h(1em) · #h(1em) version #data.version
+  The sparsenorm developers #h(1em) · #h(1em) version #data.version #h(1em) · #h(1em) #data.date
 ]
 
 #pad(x: 1.2cm, y: 0.4cm, text(size: 10pt)[
   Wang, Yang and Tsybakov @paper show that the Frobenius norm of the noise covariance governs how well the
   norm of a sparse vector can be estimated. We implement their methods and test each numbered statement
-  numerically. No experiment contradicts a rate. Four statements need correcting, and none of the
+  numerically, in dimensions up to $10^12$ and beside controls that fail. No experiment contradicts a rate. Four statements need correcting, and none of the
   corrections changes a rate for squared loss. The printed constants are far from the best possible, so we
   add tuned estimators, and a test and an interval that are valid in finite samples given only a bound on
   that norm.
@@ -38,9 +38,12 @@
 
 = Limits
 
-- *A simulation cannot prove a theorem.* Our searches cover spikes of one height, in two placements, under
-  the covariances named in each notebook. A measured constant is therefore a lower estimate of the true one,
+- *A simulation cannot prove a theorem.* Our searches cover spikes of one height, in up to two placements,
+  under the covariances named in each notebook. Four shapes of unequal heights were no worse where we tried them.
+  Beyond $d = 10^6$ the noise is independent, equicorrelated or in all-ones blocks. A measured constant is therefore a lower estimate of the true one,
   apart from the upward bias of taking the largest of several noisy figures.
+- *The logarithm in Theorem 8's lower bound is untested.* Our prior matches only one moment, so we bear that bound
+  out only at a fixed $s \/ rho$.
 - *The guarantees need Gaussian noise.* One wild score is indistinguishable from a sparse signal, and
   @wrong shows the damage.
 - *They also need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
@@ -57,12 +60,12 @@
 In a clone of the repository, `make reproduce` builds a pinned environment and executes every notebook, and
 `make paper` rebuilds this document. Every measured number and figure here is read from the notebooks'
 outputs. `make test` executes the notebooks again, compares their printed outputs, and fails if this document
-is out of date. To change a parameter, run for example `sparsenorm reproduce 2 -p d 20000`.
+is out of date. To change a parameter, run for example `sparsenorm reproduce 2 -p noise ar1:0.8`. @runs lists the values used.
 
 #figure(
-  ruled((auto, 1fr), (([Notebook], [Parameters of this run]),) + data.notebooks.values().slice(0, -1).map(n => (raw(n.file), raw(n.settings)))),
+  ruled((auto, 1fr), (([Notebook], [Parameters of this run]),) + data.notebooks.values().filter(n => n.file.first() not in ("C", "D")).map(n => (raw(n.file), raw(n.settings)))),
   kind: table,
-  caption: [The runs behind this document.],
-)
+  caption: [The runs behind this document. `None` stands for a default that follows from $d$.],
+) <runs>
 
 #bibliography("references.yml", title: [References])

@@ -63,3 +63,17 @@ def test_the_example_of_a_new_estimator(root):
     _, result = run_example(root / "docs" / "extending.md")
     largest, printed = result.risk
     assert largest < printed
+
+
+def test_the_example_of_a_study(root):
+    _, result = run_example(root / "docs" / "studies.md")
+    assert list(result.loc[0, ["signal", "route"]]) == ["equal", "counts"]
+
+
+def test_the_supplement_refers_to_every_figure_and_table(root):
+    text = "".join(path.read_text("utf-8") for path in root.glob("paper/*.typ"))
+    floats = re.findall(r"^#(?:shown|measured-table)\(.*$", text, re.MULTILINE)
+    assert floats
+    for line in floats:
+        (label,) = re.findall(r"<(\w+)>$", line)
+        assert re.search(rf"@{label}\b", text), line
