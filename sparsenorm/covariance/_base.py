@@ -83,6 +83,14 @@ class NoiseModel(ABC):
         """The largest eigenvalue of the covariance, to six digits or more."""
         return self._leading[0]
 
+    @cached_property
+    def _eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
+        """The covariance's eigenvalues and how often each occurs, unless that costs too much."""
+        return self._dense_eigenvalues() if self.d <= 3000 else None
+
+    def _dense_eigenvalues(self) -> tuple[FloatArray, FloatArray]:
+        return np.asarray(np.linalg.eigvalsh(self.toarray()), np.float64), np.ones(self.d)
+
     def _start(self) -> FloatArray:
         """A first guess at the leading eigenvector."""
         return np.random.default_rng(0).standard_normal(self.d)
@@ -93,13 +101,15 @@ class NoiseModel(ABC):
         if self.d <= 200:
             values, vectors = np.linalg.eigh(self.toarray())
         else:
-            sd = np.sqrt(self.variances)
+            unit = self.variances.max()  # The iteration's tolerance has an absolute floor.
+            sd = np.sqrt(self.variances / unit)
             operator = LinearOperator(
                 (self.d, self.d), matvec=lambda x: sd * self._multiply(sd * x.ravel()), dtype=float
             )
             values, vectors = eigsh(
                 operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32, **_SEEDED
             )
+            values = unit * values
         return float(values[-1]), vectors[:, -1]
 
     def _aligned(self, s: int) -> tuple[IntArray, FloatArray]:

@@ -117,6 +117,15 @@ class Blocks(NoiseModel):
             return float(self._totals(self.variances).max())
         return self._leading[0]
 
+    @cached_property
+    def _eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
+        if not self._unit:
+            return super()._eigenvalues
+        sizes, counts = np.array(self._runs, dtype=float).T
+        values = np.r_[1 + (sizes - 1) * self.correlation, 1 - self.correlation]
+        copies = np.r_[counts, self.d - counts.sum()]
+        return values[copies > 0], copies[copies > 0]
+
     def _aligned_count(self, s: int) -> int:
         """How many of s spikes fit on the coordinates that are correlated, if any are."""
         covered = sum(size * count for size, count in self._runs if size > 1)
@@ -176,6 +185,13 @@ class Factor(NoiseModel):
 
     def _multiply(self, x: FloatArray) -> FloatArray:
         return np.asarray(self._loadings @ (x @ self._loadings) + self._rest * x)
+
+    @cached_property
+    def _eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
+        if self._rest.any():
+            return super()._eigenvalues
+        values = np.linalg.svdvals(np.sqrt(self.variances)[:, None] * self._loadings) ** 2
+        return values, np.ones(len(values))
 
     def _square_sum(self, weights: FloatArray) -> float:
         gram = self._loadings.T @ (weights[:, None] * self._loadings)

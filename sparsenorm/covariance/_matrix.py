@@ -1,6 +1,7 @@
 """Noise with a covariance given entry by entry, dense or sparse."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sparsenorm._checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NUGGETS, NoiseModel
 
 _TOLERANCE = 1e-9  # Of floating point.
+_SINGLE = 1e-6  # Of an eigenvalue of a matrix saved in single precision.
 _ROUNDING = 2e-3  # Of a correlation saved with three decimals.
 
 
@@ -31,7 +33,11 @@ def _finite_square(matrix: Any, names: list[Any] | None) -> Any:
         matrix = matrix.tocsr()
     else:
         matrix = _checks.real_array("matrix", matrix)
-        bad = np.argwhere(~np.isfinite(matrix))
+        bad = (
+            np.empty((0, 2), int)
+            if np.isfinite(matrix).all()
+            else np.argwhere(~np.isfinite(matrix))
+        )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"matrix must be square, got shape {matrix.shape}")
     if len(bad):
@@ -48,6 +54,13 @@ def _largest(matrix: Any) -> tuple[float, tuple[int, int]]:
     size = abs(matrix)
     row, column = divmod(int(size.argmax()), matrix.shape[0])
     return float(size[row, column]), (row, column)
+
+
+def _cholesky(matrix: FloatArray) -> FloatArray | None:
+    try:
+        return np.asarray(np.linalg.cholesky(matrix), np.float64)
+    except linalg.LinAlgError:
+        return None
 
 
 def _sparse_root(correlation: Any) -> Any:
@@ -108,35 +121,51 @@ class Matrix(NoiseModel):
             correlation = (correlation + correlation.T) / 2
             self.repairs += (f"The matrix was made symmetric: it was off by up to {gap:.2g}.",)
         self._correlation = correlation
-        self._root = _sparse_root(correlation) if sparse.issparse(matrix) else self._dense_root()
+        if sparse.issparse(matrix):
+            self._root = _sparse_root(correlation)
+        elif (root := _cholesky(correlation)) is not None and root.diagonal().min() > 1e-5:
+            self._root = root
+        elif root is None and _cholesky(correlation + _SINGLE * np.eye(self.d)) is None:
+            self._repair()
 
-    def _dense_root(self) -> FloatArray:
-        try:
-            root = np.linalg.cholesky(self._correlation)
-            if root.diagonal().min() > 1e-5:
-                return np.asarray(root)
-        except linalg.LinAlgError:
-            pass
+    @cached_property
+    def _root(self) -> Any:
+        """Of a singular dense matrix. It is put off, since only sampling needs it."""
         values, vectors = np.linalg.eigh(self._correlation)
-        kept = np.where(values > 1e-13 * values[-1], values, 0)
-        root = (vectors * np.sqrt(kept)) @ vectors.T
+        root = (vectors * np.sqrt(np.where(values > 1e-13 * values[-1], values, 0))) @ vectors.T
         if values[0] < -_TOLERANCE * values[-1]:
             root /= np.linalg.norm(root, axis=1, keepdims=True)
-            repaired = root @ root.T
-            change, _ = _largest(repaired - self._correlation)
-            # Independent rounding errors move an eigenvalue by about sqrt(d) times their size.
-            if values[0] < -2 * _ROUNDING * self.d**0.5 or change > 10 * _ROUNDING:
-                raise ValueError(
-                    "matrix is no covariance: it is not positive semidefinite. Its correlation "
-                    f"matrix has the eigenvalue {values[0]:.3g}, more than rounding explains"
-                )
-            self._correlation = repaired
-            self.repairs += (
-                f"The matrix was slightly indefinite (smallest eigenvalue {values[0]:.2g}), as "
-                "rounding can cause. It was repaired by setting negative eigenvalues to 0 and "
-                f"restoring the diagonal. No correlation moved by more than {change:.2g}.",
+        return root
+
+    def _repair(self) -> None:
+        values, vectors = np.linalg.eigh(self._correlation)
+        factor = vectors[:, values > 0] * np.sqrt(values[values > 0])
+        factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+        repaired = factor @ factor.T
+        change, _ = _largest(repaired - self._correlation)
+        # Independent rounding errors move an eigenvalue by about sqrt(d) times their size.
+        if values[0] < -2 * _ROUNDING * self.d**0.5 or change > 10 * _ROUNDING:
+            raise ValueError(
+                "matrix is no covariance: it is not positive semidefinite. Its correlation "
+                f"matrix has the eigenvalue {values[0]:.3g}, more than rounding explains"
             )
-        return np.asarray(root)
+        self._correlation = repaired
+        self.repairs += (
+            f"The matrix was slightly indefinite (smallest eigenvalue {values[0]:.2g}), as "
+            "rounding can cause. It was repaired by setting negative eigenvalues to 0 and "
+            f"restoring the diagonal. No correlation moved by more than {change:.2g}.",
+        )
+        if self._unit:  # The columns are orthogonal but for terms of second order in the change.
+            self._eigenvalues = np.sum(factor**2, axis=0), np.ones(factor.shape[1])
+
+    @cached_property
+    def _eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
+        if sparse.issparse(self._correlation):
+            return super()._eigenvalues
+        return self._dense_eigenvalues()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_root": self._root}  # So that no worker has to find it.
 
     def _draw(self, n: int, rng: np.random.Generator) -> FloatArray:
         return np.ascontiguousarray(rng.standard_normal((n, self.d)) @ self._root.T)
