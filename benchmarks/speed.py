@@ -75,6 +75,18 @@ def studies() -> Iterator[Row]:
         partial(sn.signal_test, y, cov=matrix, sigma=1, rng=0),
         lambda: rng.standard_normal((9999, 1000)) @ root.T,
     )
+    singular = np.corrcoef(covariance.AR1(300, 0.8).sample(200, rng).T)
+    scores = 1.3 * covariance.Matrix(singular).sample(1, rng)[0]
+    for label, ld in (
+        ("a singular matrix", singular),
+        ("one that needs repair", singular.round(3)),
+    ):
+        yield within(
+            f"`signal_test` with no draws, d = 300, given {label}, beside `eigvalsh`",
+            partial(sn.signal_test, scores, cov=ld, sigma=1, n_resamples=0),
+            partial(np.linalg.eigvalsh, ld),
+            rounds=40,
+        )
     cells = [Cell(noise, 50, {"N*": printed})] * 8
     one, two = (partial(Study(400, 0, workers=n).table, cells) for n in (1, 2))
     yield faster("A study on 2 workers (once started), beside 1", two, one, rounds=3)

@@ -40,7 +40,7 @@ def test_level_given_rho(noise, sigma):
 
 @hostile
 @either_sigma
-def test_level_given_the_covariance_is_exact(noise, sigma):
+def test_level_given_the_covariance_is_nearly_exact(noise, sigma):
     n = 4999
     p = sn.signal_test(
         0.3 * noise.sample(n, 0), cov=noise, sigma=sigma, n_resamples=n, rng=1

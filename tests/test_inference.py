@@ -35,7 +35,9 @@ def test_null_moments_against_quadrature(t):
     def moment(k):
         return 2 * stats.norm.expect(lambda z: (z * z - t) ** k, lb=t**0.5, ub=20, epsabs=0)
 
-    np.testing.assert_allclose(_null_moments(t), [moment(1), (moment(2) - moment(1) ** 2) ** 0.5])
+    np.testing.assert_allclose(
+        _null_moments(t)[:2], [moment(1), (moment(2) - moment(1) ** 2) ** 0.5]
+    )
 
 
 @every_mode

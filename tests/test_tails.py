@@ -41,9 +41,10 @@ def test_energy_bounds_hold_for_spiked_spectra(spectrum):
     assert eigenvalue >= big * (1 - 1e-12)
     for x in rho * np.array([0.2, 1, 2, 3, 5, 8]):
         above = two_eigenvalue_tail(trace + x, *spectrum)
-        below = 1 - two_eigenvalue_tail(trace - x, *spectrum)
         assert above <= np.exp(_tails.log_energy_tail(np.array(x), rho, eigenvalue))
-        assert below <= np.exp(_tails.log_shortfall_tail(x, rho))
+    for level in (0.5, 0.1, 1e-3):
+        least = _tails.least_energy(np.log(level), trace, rho)
+        assert 1 - two_eigenvalue_tail(least, *spectrum) <= level
 
 
 @pytest.mark.parametrize("blocks", [1, 2, 10, 10_000])
@@ -67,8 +68,6 @@ def test_quantiles_invert_their_bounds(level, rho, k):
     x = _tails.energy_quantile(level, rho, 1.0)
     assert _tails.log_energy_tail(np.array(x), rho, 1.0) <= np.log(level)
     assert _tails.log_energy_tail(np.array(0.95 * x), rho, 1.0) > np.log(level)
-    x = _tails.shortfall_quantile(level, rho)
-    assert _tails.log_shortfall_tail(x, rho) == pytest.approx(np.log(level))
     q = _tails.count_quantile(level, k, 1000, rho)
     assert _tails.log_count_tail(np.array(q), k, 1000, rho) == pytest.approx(
         np.log(level), rel=1e-5

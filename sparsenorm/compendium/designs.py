@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sparsenorm import _checks
+from sparsenorm.compendium import datasets
 from sparsenorm.covariance import (
     AR1,
     Blocks,
@@ -16,7 +17,17 @@ from sparsenorm.covariance import (
     Toeplitz,
 )
 
-__all__ = ["around", "dimensions", "families", "ladder", "matched", "sparsities", "unequal"]
+__all__ = [
+    "around",
+    "bed",
+    "dimensions",
+    "families",
+    "hostile",
+    "ladder",
+    "matched",
+    "sparsities",
+    "unequal",
+]
 
 
 def ladder(first: int = 100) -> list[int]:
@@ -48,6 +59,30 @@ def families(d: int) -> dict[str, NoiseModel]:
         "AR(1), 0.8": AR1(d, 0.8),
         "AR(1), -0.8": AR1(d, -0.8),
         "equicorrelated, 0.2": Equicorrelated(d, 0.2),
+    }
+
+
+def bed(d: int) -> dict[str, NoiseModel]:
+    """The noise models on which our own methods are compared with their rivals."""
+    return {name: noise for name, noise in families(d).items() if name != "AR(1), -0.8"} | {
+        "one block": Blocks(d, [int(3 * d**0.5)]),
+        "AR(1), 0.4": AR1(d, 0.4),
+        "blocks of 100": Blocks(d, min(100, d // 4)),
+        "gene-like (NCI60)": datasets.nci60_noise(d),
+    }
+
+
+def hostile(d: int) -> dict[str, NoiseModel]:
+    """Noise models chosen to break a level or a coverage."""
+    return {
+        "independent": Identity(d),
+        "pairs": Blocks(d, 2),
+        "one large block": Blocks(d, [d // 3]),
+        "ρ = d": Blocks(d, d),
+        "AR(1), -0.95": AR1(d, -0.95),
+        "negative blocks": Blocks(d, 3, -0.5),
+        "equicorrelated, 0.2": Equicorrelated(d, 0.2),
+        "gene-like (NCI60)": datasets.nci60_noise(d),
     }
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,10 @@ __all__ = [
     "detectable_radius",
     "hindsight",
     "instances",
+    "lower_bounds_for",
     "means",
     "spread_of_energy",
+    "summary",
     "testing_risk",
 ]
 
@@ -184,6 +186,25 @@ def instances(s: int, d: int, rho: float) -> dict[str, Instance]:
         "independent": Instance(d, 1, d, s),
         "full": Instance(d, r, p, min(p, s // r)),
     }
+
+
+def lower_bounds_for(study: Study, settings: pd.DataFrame) -> pd.DataFrame:
+    """For each row's s, d and rho, the largest Bayes risk among the three `instances`."""
+    hardest = cache(lambda instance: tables.largest(computable(instance).bayes_risk(study)))
+    return pd.DataFrame(
+        max(map(hardest, instances(s, d, rho).values()), key=lambda row: row.risk)
+        for s, d, rho in zip(settings.s, settings.d, settings.rho, strict=True)
+    )
+
+
+def summary(ratios: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
+    """The geometric mean, the least and the largest of each table's risks."""
+    ways = {"mean": tables.geometric_mean, "best": tables.smallest, "worst": tables.largest}
+    return pd.DataFrame(
+        {heading: name, "over cells": label, **way(rows)[["risk", "se"]]}
+        for name, rows in ratios.items()
+        for label, way in ways.items()
+    )
 
 
 def _band(y: FloatArray, _: FloatArray, low: PerRow, high: PerRow) -> FloatArray:

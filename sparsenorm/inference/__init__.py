@@ -8,10 +8,10 @@ from sparsenorm.inference._analysis import Analysis, analyze
 from sparsenorm.inference._calibration import NullSample
 from sparsenorm.inference._interval import Interval, norm_interval
 from sparsenorm.inference._norm import estimate_norm
+from sparsenorm.inference._pvalue import SignalTest, signal_test
 from sparsenorm.inference._rho import RhoEstimate, estimate_rho
 from sparsenorm.inference._samples import two_group_scores
 from sparsenorm.inference._sigma import estimate_sigma
-from sparsenorm.inference._test import SignalTest, signal_test
 
 __all__ = [
     "Analysis",

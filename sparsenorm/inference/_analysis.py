@@ -14,12 +14,12 @@ from scipy import special
 from sparsenorm import _checks
 from sparsenorm._checks import FloatArray, Seed
 from sparsenorm.inference._inputs import aligned, dependence, without_missing
-from sparsenorm.inference._interval import norm_interval
-from sparsenorm.inference._norm import estimate_norm
+from sparsenorm.inference._interval import interval_of
+from sparsenorm.inference._norm import tuned_norm
+from sparsenorm.inference._pvalue import pvalue_of
 from sparsenorm.inference._rho import RhoEstimate
 from sparsenorm.inference._setting import Setting
-from sparsenorm.inference._sigma import estimate_sigma
-from sparsenorm.inference._test import signal_test
+from sparsenorm.inference._sigma import tuned_sigma
 
 LOOKS_LIKE_PVALUES = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -132,6 +132,7 @@ def analyze(
     alpha: float = 0.05,
     rng: Seed = None,
     drop_missing: bool = False,
+    n_resamples: int = 9999,
 ) -> Analysis:
     """Estimate the norm of the signal in one vector of scores, bound it, and test it against 0.
 
@@ -139,7 +140,7 @@ def analyze(
     then used. For z-scores, pass `sigma=1`. Variances may be on any scale.
 
     A pandas `cov` is aligned with pandas scores by label. `drop_missing` leaves out NaN and
-    infinite scores, from `cov` too.
+    infinite scores, from `cov` too. `rng` and `n_resamples` are as in `signal_test`.
     """
     values = _checks.observations(y).astype(np.float64, copy=False)
     if values.ndim != 1:
@@ -169,12 +170,11 @@ def analyze(
         source = "The Frobenius norm of the covariance is at most rho."
         if setting.rho <= setting.known.norm * (1 + _checks.ROUNDING):
             source = "The scores are independent: rho has its smallest possible value."
-    shared: dict[str, Any] = {"rho": bound, "s": s, "variances": diagonal}
-
-    low, high = norm_interval(values, sigma=sigma, alpha=alpha, **shared)
-    norm = min(max(estimate_norm(values, sigma=sigma, **shared), low), high, key=float)
-    level = float(estimate_sigma(values, **shared) if sigma is None else sigma)
-    test = signal_test(values, rho=rho, cov=model, s=s, sigma=sigma, variances=variances, rng=rng)
+    alpha = _checks.probability("alpha", alpha)
+    low, high = interval_of(values, setting, model, alpha)
+    norm = min(max(tuned_norm(values, setting=setting), low), high, key=float)
+    level = float(tuned_sigma(values, setting=setting) if sigma is None else sigma)
+    test = pvalue_of(values, setting, model, _checks.integer("n_resamples", n_resamples, 0), rng)
 
     notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
     notes += _contradiction(values, setting, level)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sparsenorm import _checks
-from sparsenorm._blocks import accumulate
+from sparsenorm._blocks import accumulate, sum_of_squares
 from sparsenorm._checks import FloatArray, Seed
 from sparsenorm._scores import order_statistic
 from sparsenorm.covariance import NoiseModel
@@ -26,6 +26,13 @@ def _add_but_last(a: FloatArray, b: FloatArray) -> FloatArray:
     return merged
 
 
+def correlation_norm(cov: NoiseModel) -> float:
+    """The Frobenius norm of the model's correlation matrix."""
+    return (
+        cov.frobenius_norm if cov._unit else min(cov.d, math.sqrt(cov._square_sum(np.ones(cov.d))))
+    )
+
+
 def _common_factor(cov: NoiseModel) -> FloatArray | None:
     """A unit vector that carries much of the correlation but not all of the noise, if there is one.
 
@@ -34,7 +41,7 @@ def _common_factor(cov: NoiseModel) -> FloatArray | None:
     vector = np.random.default_rng(0).standard_normal(cov.d)
     for _ in range(12):
         vector = cov._multiply(vector / np.linalg.norm(vector))
-    strength, rho = float(np.linalg.norm(vector)), math.sqrt(cov._square_sum(np.ones(cov.d)))
+    strength, rho = float(np.linalg.norm(vector)), correlation_norm(cov)
     return vector / strength if 0.5 * rho < strength < 0.999 * cov.d else None
 
 
@@ -52,6 +59,8 @@ class NullSample:
     Calling the object on data gives exact p-values, the smallest being 1 / (n_resamples + 1).
     """
 
+    _scale = 0.0  # The statistic's natural unit, where one is known.
+
     def __init__(
         self,
         statistic: Callable[[FloatArray], FloatArray],
@@ -63,16 +72,18 @@ class NullSample:
         n = _checks.integer("n_resamples", n_resamples)
         self._statistic, self._d = statistic, cov.d
         self._null = np.sort(_under_null(statistic, cov, n, np.random.default_rng(rng)))
-        self._scale = 0.0  # The statistic's natural unit, where one is known.
 
-    def __call__(self, y: ArrayLike) -> FloatArray:
+    def _observed(self, y: ArrayLike) -> FloatArray:
         y = _checks.finite_array("y", y)
         if y.shape[-1:] != (self._d,):
             raise ValueError(f"y must have {self._d} coordinates on its last axis, got {y.shape}")
-        observed = self._statistic(y.reshape(-1, self._d)).reshape(y.shape[:-1])
-        # Values that differ only by rounding are ties, and ties count in favour of the null.
-        below = np.searchsorted(self._null, observed - 1e-7 * (self._scale + np.abs(observed)))
-        return np.asarray((1 + len(self._null) - below) / (1 + len(self._null)))[()]
+        return self._statistic(y.reshape(-1, self._d)).reshape(y.shape[:-1])
+
+    def __call__(self, y: ArrayLike) -> FloatArray:
+        observed = self._observed(y)
+        return np.asarray(
+            (1 + _reaching(self._null, observed, self._scale)) / (1 + len(self._null))
+        )[()]
 
     @classmethod
     def of_signal_test(
@@ -83,51 +94,106 @@ class NullSample:
         sigma: float | None = None,
         n_resamples: int = 9999,
         rng: Seed = None,
+        trust_signs: bool = False,
     ) -> "NullSample":
         """The null sample that `signal_test` draws when it is given `cov`.
 
-        The statistic is the most extreme of a few thresholded sums, the largest score and, where
-        one factor dominates the noise, the sum of squares without that factor. A separate pilot
-        sample lines up their upper tails, so the combination is one fixed function.
+        Its p-values are exact. Those of `signal_test` are up to 0.002 larger, which pays for their
+        analytic far tail.
         """
-        _checks.integer("n_resamples", n_resamples)
         setting = Setting.of(cov.d, cov.frobenius_norm, s, sigma, cov.variances)
-        rng = np.random.default_rng(rng)
-        thresholds = [t for t in _THRESHOLDS if cov.d * math.erfc(math.sqrt(t / 2)) >= 1]
-        factor = _common_factor(cov)
+        return SignalSample(
+            cov, setting, _checks.integer("n_resamples", n_resamples), rng, trust_signs
+        )
 
-        def kernel(z: FloatArray, _: FloatArray) -> FloatArray:
-            largest = np.maximum(z.max(axis=1), -z.min(axis=1))
-            return np.column_stack([excesses(z, np.ones(()), 1.0, thresholds), largest**2])
 
-        def parts(y: FloatArray, level: float | None) -> FloatArray:
-            z = setting.standardize(y)
-            if level is None:
-                unit = order_statistic(np.abs(z), setting.rank)[:, None]
-                z = np.clip(z / np.where(unit > 0, unit, np.inf), -1e140, 1e140)
-            elif level != 1:
-                z = z / level
-            found = accumulate(kernel, z, np.ones(()), merge=_add_but_last)
-            if factor is None:
-                return found
-            return np.column_stack([found, found[:, 0] - (z @ factor) ** 2])
+def _reaching(null: FloatArray, observed: FloatArray, scale: float) -> FloatArray:
+    """How many sorted null values reach each observed one. A difference of rounding is a tie."""
+    return np.asarray(
+        len(null) - np.searchsorted(null, observed - 1e-7 * (scale + np.abs(observed)))
+    )
 
-        null_level = None if sigma is None else setting.unit
-        pilot = _under_null(lambda y: parts(y, null_level), cov, _PILOT, rng)
-        edge = np.quantile(pilot, 0.95, axis=0)
-        reach = np.maximum(pilot - edge, 0).mean(axis=0) / 0.05
-        reach = np.where(reach > 1e-9 * (1 + edge), reach, 1e3 * (1 + edge))
 
-        def combined(level: float | None) -> Callable[[FloatArray], FloatArray]:
-            def statistic(y: FloatArray) -> FloatArray:
-                found = parts(y, level)  # An empty sum is left out: it would create ties.
-                return np.asarray(
-                    np.max((found - edge) / reach, 1, where=found > 0, initial=-1e300)
-                )
+def is_one_factor(cov: NoiseModel) -> bool:
+    """Whether the scores are all one variable, as far as the digits of a matrix can be trusted.
 
-            return statistic
+    Without sigma, a statistic then depends on nothing but the last digits of the matrix.
+    """
+    return correlation_norm(cov) > 0.99 * cov.d
 
-        sample = cls(combined(null_level), cov, n_resamples=n_resamples, rng=rng)
-        sample._statistic = combined(setting.sigma)  # The draws had sigma = 1; the data need not.
-        sample._scale = 1.0
-        return sample
+
+class SignalSample(NullSample):
+    """The null sample of the most extreme of a few thresholded sums and the largest score.
+
+    A separate pilot sample lines up their upper tails, so the combination is one fixed function.
+    With `trust_signs`, and one dominant factor, the sum of squares without that factor joins them.
+    """
+
+    _scale = 1.0
+
+    def __init__(
+        self, cov: NoiseModel, setting: Setting, n: int, rng: Seed, trust_signs: bool
+    ) -> None:
+        self._setting, sigma = setting, setting.sigma
+        self._d, rng = cov.d, np.random.default_rng(rng)
+        self._thresholds = [t for t in _THRESHOLDS if cov.d * math.erfc(math.sqrt(t / 2)) >= 1]
+        self._factor = _common_factor(cov) if trust_signs else None
+        self._mute = sigma is None and is_one_factor(cov)
+        level = (
+            None if sigma is None else setting.unit
+        )  # The draws have sigma = 1; the data need not.
+
+        pilot = _under_null(lambda y: self._parts(y, level), cov, _PILOT, rng)
+        self._edge = np.quantile(pilot, 0.95, axis=0)
+        reach = np.maximum(pilot - self._edge, 0).mean(axis=0) / 0.05
+        self._reach = np.where(reach > 1e-9 * (1 + self._edge), reach, 1e3 * (1 + self._edge))
+        self._statistic = lambda y: self._combined(self._parts(y, setting.sigma))
+
+        def summary(y: FloatArray) -> FloatArray:
+            parts = self._parts(y, level)
+            energy = sum_of_squares(y) / setting.unit**2
+            return np.column_stack([self._combined(parts), parts[:, len(self._thresholds)], energy])
+
+        drawn = _under_null(summary, cov, n, rng)
+        self._null, self._largest, self._energy = drawn[np.argsort(drawn[:, 0])].T
+
+    def _kernel(self, z: FloatArray, _: FloatArray) -> FloatArray:
+        largest = np.maximum(z.max(axis=1), -z.min(axis=1))
+        return np.column_stack([excesses(z, np.ones(()), 1.0, self._thresholds), largest**2])
+
+    def _parts(
+        self, y: FloatArray, level: float | None, high: FloatArray | None = None
+    ) -> FloatArray:
+        z = self._setting.standardize(y)
+        if level is None:
+            unit = order_statistic(np.abs(z) if high is None else high, self._setting.rank)[:, None]
+            z = np.clip(z / np.where(unit > 0, unit, np.inf), -1e140, 1e140)
+        elif level != 1:
+            z = z / level
+        found = accumulate(self._kernel, z, np.ones(()), merge=_add_but_last)
+        if self._factor is None:
+            return found
+        return np.column_stack([found, found[:, 0] - (z @ self._factor) ** 2])
+
+    def _combined(self, parts: FloatArray) -> FloatArray:
+        counted = (parts > 0) & (not self._mute)  # An empty sum is left out: it would create ties.
+        return np.asarray(
+            np.max((parts - self._edge) / self._reach, 1, where=counted, initial=-1e300)
+        )
+
+    def rank(
+        self,
+        y: FloatArray,
+        high: FloatArray | None,
+        largest: float = np.inf,
+        energy: float = np.inf,
+    ) -> FloatArray:
+        """The p-value, when draws beyond this `largest` score or this `energy` do not count.
+
+        `high` bounds the absolute standardized scores, where rounding makes them uncertain.
+        """
+        high = None if high is None else high.reshape(-1, self._d)
+        parts = self._parts(y.reshape(-1, self._d), self._setting.sigma, high)
+        null = self._null[(self._largest <= largest**2) & (self._energy <= energy)]
+        count = _reaching(null, self._combined(parts).reshape(y.shape[:-1]), self._scale)
+        return np.asarray((1 + count) / (1 + len(self._null)))

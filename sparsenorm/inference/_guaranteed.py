@@ -1,4 +1,4 @@
-"""Log p-values that are valid for every covariance in the class (Propositions S4 and S5)."""
+"""Log p-values that need no simulation (Propositions S4 and S5)."""
 
 import math
 
@@ -7,46 +7,69 @@ import numpy as np
 from sparsenorm._checks import FloatArray
 from sparsenorm._scores import Scores, order_statistic
 from sparsenorm.inference import _tails
+from sparsenorm.inference._energy import BoundedEnergy
 from sparsenorm.inference._setting import Setting, eigenvalue_bound
 
-_STEPS = np.linspace(0, 1, 48)  # Exponents that space the splits evenly on a log scale.
+# The ways of splitting the blame that are tried: log levels, and multiples of rho.
+_SHORTFALLS = -np.geomspace(0.5, 1e5, 128)
+_SURPLUSES = np.geomspace(1, 2000, 48)
+
+_POWER = 1.5  # The mean of |y|^power, against the mean square, measures the weight of the tails.
+_MOMENT, _DOUBLE = (
+    2 ** (p / 2) * math.gamma((p + 1) / 2) / math.sqrt(math.pi) for p in (_POWER, 2 * _POWER)
+)
 
 
-def _combine(sparse: FloatArray, dense: FloatArray) -> FloatArray:
-    """Bonferroni's rule for two tests, with 60% of the level spent on the largest score."""
-    return np.asarray(np.minimum(0, np.minimum(sparse - math.log(0.6), dense - math.log(0.4))))
+def _combine(*parts: tuple[float, FloatArray]) -> FloatArray:
+    """Bonferroni's rule, for pairs of a share of the level and a log p-value."""
+    return np.asarray(np.minimum(0, np.min([log_p - math.log(w) for w, log_p in parts], axis=0)))
 
 
-def with_known_sigma(y: Scores, setting: Setting, sigma: float) -> FloatArray:
-    """From the largest score and the sum of squares."""
+def with_known_sigma(
+    y: Scores, setting: Setting, law: BoundedEnergy, sparse_share: float
+) -> FloatArray:
+    """From the largest score, which gets the given share of the level, and the sum of squares."""
+    assert setting.sigma is not None
     y = y.given(setting.known)
-    excess = y.energy(sigma) - setting.known.trace
+    sparse = _tails.log_max_tail(np.minimum(y.largest(setting.sigma), 1e154), setting.d)
     return _combine(
-        _tails.log_max_tail(np.minimum(y.largest(sigma), 1e154), setting.d),
-        _tails.log_energy_tail(excess, setting.rho, setting.max_eigenvalue),
+        (sparse_share, sparse), (1 - sparse_share, law.log_tail(y.energy(setting.sigma)))
     )
 
 
-def with_unknown_sigma(y: FloatArray, setting: Setting) -> FloatArray:
-    """From two ratios that are free of sigma. It is 0 where most of the scores are exactly 0.
+def with_unknown_sigma(
+    low: FloatArray, high: FloatArray, setting: Setting, rho: float
+) -> FloatArray:
+    """From ratios that are free of sigma. It is 0 where most of the scores are exactly 0.
 
-    A large ratio needs a large numerator or a small denominator. Every way of splitting the blame
-    gives a bound on its tail, so the best of a fixed list of splits does too.
+    Each absolute standardized score lies between `low` and `high`, and `rho` bounds the norm of
+    their correlation matrix. A large ratio needs a large numerator or a small denominator. Every
+    way of splitting the blame bounds its tail, so the best of a fixed list of splits does too.
     """
-    d, rho, k = setting.d, setting.correlation_norm, setting.rank
-    size = np.abs(setting.standardize(y))
-    largest, bulk = size.max(axis=-1, keepdims=True), order_statistic(size, k)[..., None]
-    unit = np.where(largest > 0, largest, 1.0)
-    length = np.sqrt(np.maximum(1, np.sum((size / unit) ** 2, axis=-1, keepdims=True)))
+    d, k, exact = setting.d, setting.rank, low is high
+    unit = np.maximum(high.max(axis=-1, keepdims=True), np.finfo(float).tiny)
+    low = low / unit
+    high = low if exact else high / unit
+    short, long = (
+        np.maximum(np.sqrt(np.einsum("...i,...i", x, x)), 1e-150)[..., None] for x in (low, high)
+    )
+    largest, bulk = low.max(axis=-1, keepdims=True), order_statistic(high, k)[..., None]
 
-    shortfall = 0.5 * rho * (0.999 * d / (0.5 * rho)) ** _STEPS
-    sparse = np.logaddexp(
-        _tails.log_max_tail(np.sqrt(d - shortfall) / length, d),
-        _tails.log_shortfall_tail(shortfall, rho),
-    )
-    surplus = rho * 2000**_STEPS
+    least = _tails.least_energy(_SHORTFALLS, d, rho)
+    sparse = np.logaddexp(_tails.log_max_tail(np.sqrt(least) * largest / long, d), _SHORTFALLS)
     dense = np.logaddexp(
-        _tails.log_energy_tail(surplus, rho, eigenvalue_bound(d, d, rho)),
-        _tails.log_count_tail(np.sqrt(d + surplus) * (bulk / unit) / length, k, d, rho),
+        _tails.log_energy_tail(rho * _SURPLUSES, rho, eigenvalue_bound(d, d, rho)),
+        _tails.log_count_tail(np.sqrt(d + rho * _SURPLUSES) * bulk / short, k, d, rho),
     )
-    return np.where(bulk[..., 0] > 0, _combine(sparse.min(axis=-1), dense.min(axis=-1)), 0.0)
+    parts = [(0.6, sparse.min(axis=-1)), (0.4, dense.min(axis=-1))]
+    # Strong correlation makes the weight of the tails too uncertain, and many spikes lighten it.
+    if rho <= d / 8 and setting.assumed_s <= d / 5:
+        ratio = np.mean(high**_POWER, axis=-1) / _MOMENT / (short[..., 0] / math.sqrt(d)) ** _POWER
+        excess = d * _MOMENT * (1 - _POWER / 2) * (1 - np.minimum(ratio, 1) ** (2 / (2 - _POWER)))
+        variance = rho**2 * (_DOUBLE - _MOMENT**2 * (1 + _POWER**2 / 2))
+        parts = [
+            (0.35, parts[0][1]),
+            (0.05, parts[1][1]),
+            (0.6, _tails.log_cantelli(excess, variance)),
+        ]
+    return np.where(order_statistic(low, k) > 0, _combine(*parts), 0.0)

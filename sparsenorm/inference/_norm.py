@@ -1,8 +1,6 @@
-"""The norm, from the excess of the squared scores over a tuned threshold.
+"""The norm, from the excess of the squared scores over a threshold.
 
-Every rule here is built on T(t) = sum (y_i^2 / sigma^2 - t v_i)_+. The form of each tuning formula
-comes from the worst case over the class. Its few constants were fitted by simulation, to the
-geometric mean of the worst-case risk over many dimensions, sparsities and covariances.
+Every rule here is built on T(t) = sum (y_i^2 / sigma^2 - t v_i)_+, less its mean under pure noise.
 """
 
 import math
@@ -11,30 +9,28 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize
 
 from sparsenorm import _checks, rates
 from sparsenorm._checks import FloatArray
-from sparsenorm._scores import PerRow, scores, takes_scores
+from sparsenorm._scores import PerRow, Scores, scores, takes_scores
+from sparsenorm.inference._constants import FITTED, Constants
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._sigma import fit_noise
 
 # A rule is a rising list of thresholds, and the squared norm as a function of their T's.
 Rule = tuple[list[float], Callable[[FloatArray], FloatArray]]
 
-_LADDER = (0.0, 1.0, 2.0, 3.0, 4.5, 6.0, 9.0, 12.0, 15.0, 18.0, 22.0, 27.0, 33.0)
+_REACH = 6.0  # A square of pure noise that passes t passes t + 6 only one time in twenty.
+_STEP = 0.4  # Between the thresholds that are tried without s, in standard deviations.
 
 
 @lru_cache(maxsize=1024)
-def _null_moments(t: float) -> tuple[float, float]:
-    """The mean and the standard deviation of (Z^2 - t)_+."""
+def _null_moments(t: float) -> tuple[float, float, float]:
+    """The mean and the standard deviation of (Z^2 - t)_+, and the chance that it is positive."""
     tail, edge = math.erfc(math.sqrt(t / 2)), math.sqrt(2 * t / math.pi) * math.exp(-t / 2)
     mean = edge + (1 - t) * tail
-    return mean, math.sqrt((3 - t) * edge + (3 - 2 * t + t**2) * tail - mean**2)
-
-
-@lru_cache(maxsize=1024)
-def _cached(rate: Callable[[int, float], FloatArray], s: int, rho: float) -> float:
-    return float(rate(s, rho))
+    return mean, math.sqrt((3 - t) * edge + (3 - 2 * t + t**2) * tail - mean**2), tail
 
 
 def excesses(
@@ -44,55 +40,101 @@ def excesses(
     remainder = z / sigma
     remainder *= remainder
     totals = np.empty((len(z), len(thresholds)))
-    for column, rise in enumerate(np.diff([0.0, *thresholds])):
-        if rise:
-            remainder -= rise * variances
+    for column, (below, t) in enumerate(zip([0.0, *thresholds], thresholds, strict=False)):
+        if t > below:
+            remainder -= (t - below) * variances
             np.maximum(remainder, 0, out=remainder)
         totals[:, column] = remainder.sum(axis=1)
     return totals
 
 
-def _threshold(setting: Setting, s: int) -> float:
-    """High enough that either the spread of the null T, or its mean, is about s."""
-    ratio, room = setting.rho / s, math.log(max(1, setting.known.trace / s))
-    if setting.sigma is None:  # A higher threshold feels the error in sigma less.
-        return min(1.5 * math.log1p(ratio**2) + 4 * min(ratio, 1) ** (1 / 3), 1.4 * room)
-    return min(1.5 * math.log1p(ratio**2) + min(ratio, 1) ** 0.5, 1.5 * room)
+@lru_cache(maxsize=1024)
+def _balanced(s: int, rho: float, trace: float, sigma_error: float, balance: float) -> float:
+    """The t at which the noise let in is a fixed share of s t, which bounds the signal lost.
+
+    Pure noise lifts T above its mean by no more than its spread, nor than that mean, on average.
+    An error in sigma^2 moves T in proportion to E[Z^2; Z^2 > t].
+    """
+
+    def surplus(t: float) -> float:
+        mean, sd, tail = _null_moments(t)
+        let_in = min(rho * sd + sigma_error * trace * (mean + t * tail), trace * mean)
+        return let_in - balance * s * t
+
+    return float(optimize.brentq(surplus, 0, 200, xtol=1e-14))
 
 
-def _given_s(setting: Setting, s: int) -> Rule:
-    """Centre T, and give back part of what the threshold takes from the spikes."""
-    t = _threshold(setting, s)
+@lru_cache(maxsize=1024)
+def _rate(s: int, rho: float, sigma_known: bool) -> float:
+    return float((rates.psi if sigma_known else rates.psi_star)(s, rho))
+
+
+def _sigma_error(setting: Setting, constants: Constants) -> float:
+    """The relative error of the estimate of sigma^2: Theorem 5's rate."""
+    if setting.sigma is not None:
+        return 0.0
+    s, rho = setting.assumed_s, setting.correlation_norm
+    return constants.sigma_error * (rho + s / max(1, math.log(s / rho))) / setting.d
+
+
+def _threshold(setting: Setting, s: int, constants: Constants) -> float:
+    error = _sigma_error(setting, constants)
+    return _balanced(s, setting.rho, setting.known.trace, error, constants.balance)
+
+
+def _given_s(setting: Setting, s: int, constants: Constants) -> Rule:
+    """Centre T, cap it at what s spikes can add, and give back part of what they lost."""
+    t = _threshold(setting, s, constants)
     centre = setting.known.trace * _null_moments(t)[0]
-    share, rate = (0.45, rates.psi_star) if setting.sigma is None else (0.35, rates.psi)
-    refund = share * _cached(rate, s, setting.rho)
-    return [t], lambda total: total[..., 0] - centre + np.minimum(5 * total[..., 0], refund)
+    share = constants.refund_without_sigma if setting.sigma is None else constants.refund
+    refund = share * _rate(s, setting.rho, setting.sigma is not None)
+
+    def squared_norm(total: FloatArray) -> FloatArray:
+        capped = np.minimum(total[..., 0] - centre, s * _REACH + total[..., 1])
+        return np.asarray(capped + np.minimum(constants.refund_slope * total[..., 0], refund))
+
+    return [t, t + _REACH], squared_norm
 
 
-def _any_s(setting: Setting) -> Rule:
+def _any_s(setting: Setting, constants: Constants) -> Rule:
     """Take the largest centred T, after a penalty that keeps pure noise near zero."""
     rho, lowest, floor = setting.rho, 0.0, math.log1p(setting.d)
-    if setting.sigma is None:
-        rho, lowest = min(2 * rho, setting.known.trace), _threshold(setting, setting.assumed_s)
-    thresholds = [lowest] + [t for t in _LADDER if lowest < t <= 2 * floor + 1]
-    mean, sd = np.array([_null_moments(t) for t in thresholds]).T
-    mean, sd = setting.known.trace * mean, rho * sd
-    spread = 0.12 * sd * np.log1p(10 * sd / floor)
-    one_factor = 1.5 * rho * np.maximum(0, math.log(rho / (10 * floor)) - np.array(thresholds) / 2)
-    centre = mean + np.minimum(spread + one_factor, 9 * mean * np.log1p(mean / floor))
+    if setting.sigma is None:  # Measuring sigma on the same scores adds about as much noise again.
+        rho, lowest = (
+            min(2 * rho, setting.known.trace),
+            _threshold(setting, setting.assumed_s, constants),
+        )
+    ladder = [(_STEP * k) ** 2 for k in range(2, 1 + int(math.sqrt(2 * floor + 1) / _STEP))]
+    thresholds = [lowest, *(t for t in ladder if t > lowest)]
+    mean, sd, _ = np.array([_null_moments(t) for t in thresholds]).T
+    mean, sd, scale = setting.known.trace * mean, rho * sd, constants.penalty_scale
+    spread = constants.penalty * sd * np.log1p(scale * sd / floor)
+    factor = rho * np.maximum(0, math.log(rho / (scale * floor)) - np.array(thresholds) / 2)
+    cap = constants.penalty_cap * mean * np.log1p(mean / floor)
+    centre = mean + np.minimum(spread + constants.factor_penalty * factor, cap)
     return thresholds, lambda total: np.max(total - centre, axis=-1)
 
 
-def _rule(setting: Setting) -> Rule:
-    return _any_s(setting) if setting.s is None else _given_s(setting, setting.s)
-
-
-def _noise_level(y: FloatArray, setting: Setting) -> FloatArray:
+def _noise_level(y: FloatArray, setting: Setting, constants: Constants) -> FloatArray:
     """sigma without the correction for bias, so that a loose s cannot turn noise into signal."""
-    fit = fit_noise(y, setting)
+    fit = fit_noise(y, setting, constants)
     level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
     # Where there is no noise to measure, the estimate tends to the norm of the data.
     return np.where(level > 0, level, 1e-12 * np.abs(y).max(axis=-1))
+
+
+@takes_scores
+def tuned_norm(y: ArrayLike, *, setting: Setting, constants: Constants = FITTED) -> FloatArray:
+    """`estimate_norm`, for arguments that are already checked."""
+    data: Scores = scores(y).given(setting.known)
+    level = setting.sigma or _noise_level(_checks.finite_array("y", data), setting, constants)
+    unit = level + (level == 0)
+    thresholds, squared_norm = (
+        _any_s(setting, constants) if setting.s is None else _given_s(setting, setting.s, constants)
+    )
+    breaks = [unit * math.sqrt(t) for t in thresholds]
+    total = data.total(excesses, unit, tuple(thresholds), breaks=breaks)
+    return np.asarray(level * np.sqrt(np.maximum(squared_norm(total), 0)))[()]
 
 
 @takes_scores
@@ -106,6 +148,9 @@ def estimate_norm(
 ) -> FloatArray:
     """Estimate the Euclidean norm of theta, in the units of `y`.
 
+    Given `s` and `sigma`, its mean squared error is at most 16 sigma^2 phi(s, rho^2) for every
+    covariance in the class (Proposition S11), if the largest variance is 1.
+
     Data clearly smaller than the noise gives 0. Pure noise can give a small positive value, so
     use `signal_test` to decide whether there is a signal.
 
@@ -113,10 +158,4 @@ def estimate_norm(
     `analyze` returns the estimate together with that assumption.
     """
     y = scores(y)
-    setting = Setting.of(y.d, rho, s, sigma, variances)
-    level = setting.sigma or _noise_level(_checks.finite_array("y", y), setting)
-    unit = level + (level == 0)
-    thresholds, squared_norm = _rule(setting)
-    breaks = [unit * math.sqrt(t) for t in thresholds]
-    total = y.given(setting.known).total(excesses, unit, tuple(thresholds), breaks=breaks)
-    return np.asarray(level * np.sqrt(np.maximum(squared_norm(total), 0)))[()]
+    return tuned_norm(y, setting=Setting.of(y.d, rho, s, sigma, variances))

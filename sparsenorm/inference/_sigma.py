@@ -11,6 +11,7 @@ from sparsenorm import _checks
 from sparsenorm._blocks import accumulate
 from sparsenorm._checks import FloatArray
 from sparsenorm._scores import order_statistic
+from sparsenorm.inference._constants import FITTED, Constants
 from sparsenorm.inference._setting import Setting
 
 _MEDIAN = float(special.ndtri(0.75))
@@ -26,7 +27,7 @@ class NoiseFit(NamedTuple):
     clipped_power: FloatArray  # The mean square, with scores clipped at 3.
 
 
-def fit_noise(y: FloatArray, setting: Setting) -> NoiseFit:
+def fit_noise(y: FloatArray, setting: Setting, constants: Constants) -> NoiseFit:
     """Match the modulus and the phase of the characteristic function at one frequency.
 
     Spikes bias the variance upward by at most about 4 s / (d u^2), while the sampling error grows
@@ -36,7 +37,8 @@ def fit_noise(y: FloatArray, setting: Setting) -> NoiseFit:
     scale = order_statistic(np.abs(scores), (setting.d + 1) // 2) / _MEDIAN
     # Without s, go as high as leaves the sampling error below that of the median.
     rho = setting.correlation_norm
-    u2 = 0.4 + math.log1p(16 * (setting.s or min(setting.assumed_s, rho / 2)) / rho)
+    s = setting.s or min(setting.assumed_s, rho / 2)
+    u2 = constants.lowest_frequency + math.log1p(constants.frequency * s / rho)
 
     def kernel(block: FloatArray, _: FloatArray, unit: FloatArray) -> FloatArray:
         z = np.clip(block / unit, -1e6, 1e6)  # Further out, rounding would decide the phase.
@@ -53,6 +55,27 @@ def fit_noise(y: FloatArray, setting: Setting) -> NoiseFit:
     )
 
 
+def tuned_sigma(y: FloatArray, *, setting: Setting, constants: Constants = FITTED) -> FloatArray:
+    """`estimate_sigma`, for arguments that are already checked."""
+    fit = fit_noise(y, setting, constants)
+    share, noise = min(setting.assumed_s / setting.d, 1 / 3), setting.correlation_norm / setting.d
+    # Spikes only ever bias the fit upward. Remove a typical amount, but no more than the excess
+    # power in the data supports, since s may be a loose bound.
+    typical = (
+        -constants.bias
+        / fit.squared_frequency
+        * math.log1p(-share)
+        / (1 + constants.bias_damping * noise / share)
+    )
+    excess = fit.clipped_power / np.maximum(fit.variance + fit.squared_mean, 1e-300) - 1
+    # Without s, read the excess as tall spikes, each of which adds 8 / d to it.
+    supported = excess + 3 * noise if setting.s else excess / (4 * fit.squared_frequency)
+    bias = np.clip(supported, 0, typical)
+    # A shift common to all scores is a single draw of the noise, so it gets a reduced weight.
+    variance = (fit.variance + constants.shift_weight * fit.squared_mean) / (1 + bias)
+    return np.asarray(fit.scale / setting.unit * np.sqrt(variance))[()]
+
+
 def estimate_sigma(
     y: ArrayLike, *, rho: float, s: int | None = None, variances: ArrayLike | None = None
 ) -> FloatArray:
@@ -63,16 +86,4 @@ def estimate_sigma(
     The result is 0 when half of the scores are exactly 0.
     """
     y = _checks.finite_array("y", _checks.observations(y))
-    setting = Setting.of(y.shape[-1], rho, s, None, variances)
-    fit = fit_noise(y, setting)
-    share, noise = min(setting.assumed_s / setting.d, 1 / 3), setting.correlation_norm / setting.d
-    # Spikes only ever bias the fit upward. Remove a typical amount, but no more than the excess
-    # power in the data supports, since s may be a loose bound.
-    typical = -2.8 / fit.squared_frequency * math.log1p(-share) / (1 + 0.7 * noise / share)
-    excess = fit.clipped_power / np.maximum(fit.variance + fit.squared_mean, 1e-300) - 1
-    # Without s, read the excess as tall spikes, each of which adds 8 / d to it.
-    supported = excess + 3 * noise if s else excess / (4 * fit.squared_frequency)
-    bias = np.clip(supported, 0, typical)
-    # A shift common to all scores is a single draw of the noise, so it gets a reduced weight.
-    variance = (fit.variance + 0.4 * fit.squared_mean) / (1 + bias)
-    return np.asarray(fit.scale / setting.unit * np.sqrt(variance))[()]
+    return tuned_sigma(y, setting=Setting.of(y.shape[-1], rho, s, None, variances))

@@ -57,21 +57,26 @@ def energy_quantile(level: float, rho: float, max_eigenvalue: float) -> float:
     return rho * _energy_quantile(level, math.floor(16 * math.log2(rho / max_eigenvalue)))
 
 
-def log_shortfall_tail(x: FloatArray, rho: float) -> FloatArray:
-    """The chance that the noise's squared norm is x or more below its mean (Proposition S3)."""
-    return -((x / (2 * rho)) ** 2)
+def least_energy(log_level: FloatArray | float, trace: float, rho: float) -> FloatArray:
+    """An energy that is undercut with at most this chance, given its mean (Proposition S3).
+
+    It is u times the mean, where (u exp(1 - u))^(k / 2) is the level and k = (trace / rho)^2.
+    """
+    if trace <= 0:
+        return np.zeros(np.shape(log_level))
+    share = -special.lambertw(-np.exp(2 * (rho / trace) ** 2 * log_level - 1)).real
+    return np.asarray(trace * share)
 
 
-def shortfall_quantile(level: float, rho: float) -> float:
-    """The x at which `log_shortfall_tail` is log(level)."""
-    return 2 * rho * math.sqrt(-math.log(level))
+def log_cantelli(excess: FloatArray, variance: FloatArray | float) -> FloatArray:
+    """The chance that a variable with this variance is so far above its mean, or further."""
+    return np.asarray(np.log(variance) - np.log(variance + np.maximum(excess, 0) ** 2))
 
 
 def log_count_tail(q: FloatArray, k: int, d: int, rho: float) -> FloatArray:
     """The chance that k or more of d standard normals lie within [-q, q] (Proposition S3)."""
     p = np.clip(special.erf(q / math.sqrt(2)), 1e-300, k / d)
-    variance = rho**2 * p * (1 - p) + 1e-300
-    return np.asarray(np.log(variance) - np.log(variance + (k - d * p) ** 2))
+    return log_cantelli(k - d * p, rho**2 * p * (1 - p) + 1e-300)
 
 
 def count_quantile(level: float, k: int, d: int, rho: float) -> float:

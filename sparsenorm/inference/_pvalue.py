@@ -1,0 +1,156 @@
+"""The test of theta = 0, from a Frobenius bound or from a covariance."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sparsenorm import _checks
+from sparsenorm._checks import FloatArray, Seed
+from sparsenorm._scores import Scores, scores, takes_scores
+from sparsenorm.covariance import NoiseModel
+from sparsenorm.inference import _guaranteed
+from sparsenorm.inference._calibration import SignalSample, correlation_norm, is_one_factor
+from sparsenorm.inference._energy import BoundedEnergy, energy_law
+from sparsenorm.inference._inputs import aligned, dependence
+from sparsenorm.inference._rounding import rounding_error
+from sparsenorm.inference._setting import Setting
+
+_FAR = 0.002  # At and below this level, the analytic p-value decides alone.
+
+
+@dataclass(frozen=True)
+class SignalTest:
+    """A p-value for theta = 0, with the batch's shape.
+
+    `pvalue` stops at 2.2e-308 rather than underflow to 0, and `log10_pvalue` goes on. `notes` say
+    what limits the test's power on this input.
+    """
+
+    pvalue: FloatArray
+    log10_pvalue: FloatArray
+    notes: tuple[str, ...] = ()
+
+
+def _limits_of_unknown_sigma(
+    y: FloatArray, setting: Setting, model: NoiseModel | None
+) -> tuple[str, ...]:
+    notes = [setting.sparsity_assumption()]
+    share = setting.correlation_norm / setting.d
+    if model and is_one_factor(model):
+        notes.append(
+            "The scores are nearly all one variable, whose size says nothing without sigma. The "
+            "matrix was used only for its norm, and a large p-value says little. Give sigma."
+        )
+    elif share > 0.1 and not model:
+        notes.append(
+            f"With rho / d = {share:.2g}, the noise may have as few as {share**-2:.0f} independent "
+            "parts, too few to bound sigma well. The data cannot decide unless a signal stands far "
+            "above the rest, so a large p-value says little. Give sigma or the covariance."
+        )
+    if np.any(np.count_nonzero(y == 0, axis=-1) >= setting.rank):
+        notes.append(
+            "Most scores are exactly 0, so there is no noise to compare with and the data cannot "
+            "decide: the p-value is 1. Give sigma."
+        )
+    return tuple(notes)
+
+
+def _joined(
+    log_p: FloatArray,
+    null: SignalSample,
+    y: FloatArray,
+    high: FloatArray | None,
+    law: BoundedEnergy | None,
+    d: int,
+) -> FloatArray:
+    """The analytic p-value if it is far out, or else the simulated one (Proposition S6)."""
+    far = {}
+    if law:  # The far level has paid for the draws that lie beyond it.
+        far = {"largest": -special.ndtri(_FAR / 4 / d), "energy": 1.000001 * law.most(_FAR / 2)}
+    simulated = np.minimum(1, _FAR + null.rank(y, high, **far))
+    return np.where(log_p <= math.log(_FAR), log_p, np.log(simulated))
+
+
+def pvalue_of(
+    y: ArrayLike,
+    setting: Setting,
+    model: NoiseModel | None,
+    n_resamples: int,
+    rng: Seed,
+    trust_signs: bool = False,
+) -> SignalTest:
+    """`signal_test`, for arguments that are already checked."""
+    notes = model.repairs if model else ()
+    error = (
+        np.zeros(())
+        if isinstance(y, Scores)
+        else rounding_error(np.asarray(y), setting, wary=bool(model), always=trust_signs)
+    )
+    rounded, high, law = error.any(), None, None
+    if setting.sigma is None or rounded:
+        y = _checks.finite_array("y", y)
+    if setting.sigma is None:
+        notes += _limits_of_unknown_sigma(np.asarray(y), setting, model)
+    if rounded:
+        high = setting.standardize(np.abs(y) + error[..., None])
+        y = np.sign(y) * np.maximum(np.abs(y) - error[..., None], 0)
+        notes += (
+            f"The scores look rounded to steps of {2 * error.max():.3g}. The p-value and "
+            "the interval hold whatever digits were lost, and would be sharper with more of them.",
+        )
+    if setting.sigma is None:
+        low = np.abs(setting.standardize(np.asarray(y)))
+        rho = correlation_norm(model) if model else setting.correlation_norm
+        log_p = _guaranteed.with_unknown_sigma(low, low if high is None else high, setting, rho)
+    else:
+        law = energy_law(setting, model)
+        log_p = _guaranteed.with_known_sigma(scores(y), setting, law, 0.5 if model else 0.6)
+    simulate = model and n_resamples and (law or not is_one_factor(model))
+    if model and simulate and log_p.max() > math.log(_FAR):
+        null = SignalSample(model, setting, n_resamples, rng, trust_signs and not rounded)
+        log_p = _joined(log_p, null, _checks.finite_array("y", y), high, law, setting.d)
+    pvalue = np.maximum(np.exp(log_p), np.finfo(float).tiny)
+    return SignalTest(pvalue, (log_p / math.log(10))[()], notes)
+
+
+@takes_scores
+def signal_test(
+    y: ArrayLike,
+    *,
+    rho: float | None = None,
+    cov: Any = None,
+    s: int | None = None,
+    sigma: float | None = None,
+    variances: ArrayLike | None = None,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    trust_signs: bool = False,
+) -> SignalTest:
+    """Test theta = 0 against sparse and dense signals alike. Give either `rho` or `cov`.
+
+    With `rho`, the p-value is valid in finite samples for every Gaussian covariance whose Frobenius
+    norm is at most `rho`.
+
+    With `cov`, a noise model or a matrix, a p-value up to 0.002 is analytic, and does not depend on
+    `rng`. Above that it comes from `n_resamples` null draws, which serve the whole batch, and its
+    level is exact to within 0.002. `n_resamples=0` draws nothing, and is valid but more cautious. A
+    pandas `cov` is aligned with pandas scores by label.
+
+    The signs of the scores do not matter, so they need not be coded like the matrix. If they are,
+    `trust_signs` gains power where one factor dominates the noise. If they are not, it raises false
+    alarms.
+
+    Validity never depends on `s`. When sigma is unknown, `s` says how many large scores the
+    measure of the noise must withstand, and defaults to a tenth of them.
+    """
+    values = y if isinstance(y, Scores) else _checks.observations(y)
+    cov, notes = aligned(y, cov)
+    rho, model, variances = dependence(values.shape[-1], rho, cov, variances)
+    setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
+    n_resamples = _checks.integer("n_resamples", n_resamples, 0)
+    result = pvalue_of(values, setting, model, n_resamples, rng, trust_signs)
+    return SignalTest(result.pvalue, result.log10_pvalue, notes + result.notes)
