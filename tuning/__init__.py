@@ -1,0 +1,1 @@
+"""The fit of the constants in `sparsenorm/inference/_constants.py`."""
