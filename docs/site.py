@@ -26,6 +26,7 @@ MODULES = (
     "compendium.datasets",
     "compendium.examples",
     "compendium.experiments",
+    "compendium.levels",
     "compendium.choices",
 )
 SECTIONS = {"Notebooks": "notebooks/*", "Manual": "docs/*", "API reference": "api/*"}

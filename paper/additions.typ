@@ -3,8 +3,8 @@
 = Our additions, with proofs <additions>
 
 *Nothing in this section is in the paper, and none of it is peer-reviewed.* The proofs were written
-by a language model, and read against the code by another. The tests and notebook A try to break
-each guarantee by simulation.
+by a language model, and read against the code by another. The tests compare the code with a
+transcription of each statement, and they and notebook A try to break each guarantee by simulation.
 
 Throughout, $eps tilde N(0, Sigma)$ in $d$ dimensions, with variances $0 < v_i <= 1$, trace $T$ and
 $norm(Sigma)_F <= rho$. The recommended functions reach this form by moving the largest variance
@@ -30,11 +30,13 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
   $0 <= Cov(g(X), g(X')) <= nu^2 Var g(Z)$. Hence, for any set $U$ of coordinates,
   $ Var sum_(i in U) v_i g(tilde(eps)_i) <= rho^2 Var g(Z) quad "and" quad
     Var sum_(i in U) g(tilde(eps)_i) <= tilde(rho)^2 Var g(Z). $
+  The same holds with a different even function for each coordinate, and the largest of their variances.
 ]
 #proof[
   Expand $g = sum c_k h_k$ in orthonormal Hermite polynomials. Only even $k$ occur. By Mehler's formula
   the covariance is $sum_(k >= 2) c_k^2 nu^k$, which lies between $0$ and $nu^2 sum_(k >= 2) c_k^2$.
-  Add over pairs, using $v_i v_j nu_(i j)^2 = Sigma_(i j)^2$. All-ones blocks give equality.
+  Add over pairs, using $v_i v_j nu_(i j)^2 = Sigma_(i j)^2$. All-ones blocks give equality. For two
+  functions, Cauchy--Schwarz bounds $abs(sum c_k c'_k nu^k)$ by $nu^2$ times their standard deviations.
 ]
 
 #proposition(2)[upper tail of the energy][
@@ -71,9 +73,9 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
   passes to mixtures. Take $b = 2 Lambda t$ and $h = x - b$, and apply Step 1.
 ]
 #code[
-  `_tails.log_energy_tail` takes $Lambda = L$, and a $t$ that depends only on $x$, $rho$ and $L$. We call
+  `_tails.log_energy_tail` takes $Lambda = L$ and $t = min(e, 2 (a + e) \/ (e + 1))$, where $e = x \/ (2 L)$. We call
   the resulting bound, capped at 1, $B(x)$, and set $B(x) = 1$ for $x <= 0$. `energy_quantile` rounds $L$
-  up. The expectation is a one-dimensional integral, tested against 60-digit arithmetic. For all-ones
+  up, to $rho$ times a power of $2^(-1\/16)$. The expectation is a one-dimensional integral, tested against 60-digit arithmetic. For all-ones
   blocks of equal size and $Lambda$ equal to that size, the tests find the bound within a factor 2 of the
   true tail wherever that lies between $10^(-250)$ and $0.05$.
 ]
@@ -81,15 +83,19 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
 #proposition(3)[three simple tails][
   Let $U$ be a set of $n$ coordinates, $x > 0$, and $p = PP(abs(Z) <= q)$.
   + $PP(max abs(tilde(eps)_i) >= x) <= 2 d overline(Phi)(x)$.
-  + $PP(sum_(i in U) (eps_i^2 - v_i) <= -x) <= exp(-x^2 \/ (4 rho^2))$.
+  + If $0 < T' <= sum_(i in U) v_i$ and $0 < u < 1$, then
+    $PP(sum_(i in U) eps_i^2 <= u T') <= (u e^(1 - u))^(T'^2 \/ (2 rho^2))$. We write $E(alpha; T', rho)$ for the $u T'$
+    at which this bound is $alpha$, and put $E = 0$ if $T' <= 0$.
   + If $k > n p$, the chance that $abs(tilde(eps)_i) <= q$ for $k$ or more $i in U$ is at most
     $C(q; k, n) = V \/ (V + (k - n p)^2)$, where $V = tilde(rho)^2 p (1 - p)$. Put $C = 1$ if $k <= n p$.
 ]
 #proof[
-  The first is the union bound. For the second, the sum is $sum lambda_i (Z_i^2 - 1)$ with
-  $sum lambda_i^2 <= rho^2$, and
-  $log EE e^(-u lambda (Z^2 - 1)) = u lambda - log(1 + 2 u lambda) \/ 2 <= u^2 lambda^2$ for $u >= 0$.
-  Chernoff's bound at $u = x \/ (2 rho^2)$ finishes. For the third, the count has mean $n p$ and, by
+  The first is the union bound. For the second, the sum is $X = sum lambda_i Z_i^2$, where the $lambda_i > 0$ have
+  a sum $T_U >= T'$ and $sum lambda_i^2 <= rho^2$. For $t > 0$, the function
+  $f(x) = log(1 + 2 t x) \/ x = integral_0^(2t) (1 + w x)^(-1) dif w$ is convex and decreasing. So Jensen's inequality
+  with weights $lambda_i \/ T_U$ gives
+  $ -2 log EE e^(-t X) = sum lambda_i f(lambda_i) >= T_U f(rho^2 \/ T_U) >= T' f(rho^2 \/ T'). $
+  Chernoff's bound at $1 + 2 t rho^2 \/ T' = 1 \/ u$ finishes. For the third, the count has mean $n p$ and, by
   Proposition S1, variance at most $V$. Apply Cantelli's inequality.
 ]
 
@@ -103,56 +109,78 @@ every $x$, then $B(X)$ is a valid p-value, because it is at least the exact one.
   Each numerator is a valid p-value, by Propositions S3 and S2. The minimum is at most $alpha < 1$ only if
   the first is at most $0.6 alpha$ or the second at most $0.4 alpha$.
 ]
-#code[`_guaranteed.with_known_sigma`. Both tails fall exponentially, in the square of the largest score and in the energy.]
+#code[
+  `_guaranteed.with_known_sigma`. Both tails fall exponentially, in the square of the largest score and in the energy.
+  Given $Sigma$, the shares are 0.5 each, and $B$ is the exact tail of Proposition S12, or 1 below the mean. Where the
+  eigenvalues would cost too much, it is Proposition S2 at the true largest one.
+]
 
 #proposition(5)[p-value with $sigma$ unknown][
-  Fix $1 <= k <= d$ and finite sets $cal(X) subset (0, d)$ and $cal(X)' subset (0, oo)$. Let $M$ be the
+  Fix $1 <= k <= d$ and finite sets $cal(A) subset (0, 1)$ and $cal(X) subset (0, oo)$. Let $M$ be the
   largest and $K$ the $k$-th smallest of the $abs(tilde(Y)_i)$, and $N = norm(tilde(Y))$. Let
-  $tilde(B)$ be the bound $B$ for a unit diagonal and $tilde(rho)$. Put
-  $ p_1 &= min_(x in cal(X)) [2 d overline(Phi)(sqrt(d - x) thin M \/ N) + exp(-x^2 \/ (4 tilde(rho)^2))], \
-    p_2 &= min_(x in cal(X)') [tilde(B)(x) + C(sqrt(d + x) thin K \/ N; k, d)]. $
-  Then $min(1, p_1 \/ 0.6, p_2 \/ 0.4)$ is a valid p-value for every $sigma$ and every $Sigma$ in the
-  class. If $theta$ has at most $d - k$ non-zero entries and $norm(theta) -> oo$, then $p_2$ tends in
-  probability to $min_(cal(X)') tilde(B)$.
+  $tilde(B)$ be the bound $B$ for a unit diagonal and $tilde(rho)$. With $m = EE abs(Z)^(3\/2)$, let
+  $g(z) = 3 m (z^2 - 1) \/ 4 - (abs(z)^(3\/2) - m)$ and $V = tilde(rho)^2 Var g(Z)$. Put
+  $ p_1 &= min_(alpha in cal(A)) [2 d overline(Phi)(sqrt(E(alpha; d, tilde(rho))) thin M \/ N) + alpha], \
+    p_2 &= min_(x in cal(X)) [tilde(B)(x) + C(sqrt(d + x) thin K \/ N; k, d)], \
+    p_3 &= V \/ (V + G_+^2), quad "where" G = min_(w > 0) sum_i g(w tilde(Y)_i). $
+  For fixed shares $c_j >= 0$ that add up to 1, $min(1, p_1 \/ c_1, p_2 \/ c_2, p_3 \/ c_3)$ is a valid p-value for every
+  $sigma$ and every $Sigma$ in the class. If $theta$ has at most $d - k$ non-zero entries and $norm(theta) -> oo$, then
+  $p_2$ tends in probability to $min_(cal(X)) tilde(B)$.
 ]
 #proof[
-  Both ratios are free of $sigma$, so let $sigma = 1$. If $M \/ N >= r$, then $N^2 <= d - x$ or
-  $M >= r sqrt(d - x)$. Proposition S3, applied to $tilde(eps)$, bounds the two chances. This holds for each
-  fixed $r$ and $x$, so the minimum over $x$ bounds $PP(M \/ N >= r)$, and $p_1$ is valid by the remark above.
-  Likewise, if $N \/ K >= r$, then $N^2 >= d + x$ or $K <= sqrt(d + x) \/ r$, and the latter puts $k$
-  coordinates within that distance of $0$. So $p_2$ is valid, and the two combine as before. Under the
+  All three are free of $sigma$, so let $sigma = 1$. If $M \/ N >= r$, then $N^2 <= E$ or
+  $M >= r sqrt(E)$, for $E = E(alpha; d, tilde(rho))$. Proposition S3, applied to $tilde(eps)$, bounds the two chances. This
+  holds for each fixed $r$ and $alpha$, so the minimum over $alpha$ bounds $PP(M \/ N >= r)$, and $p_1$ is valid by the
+  remark above. Likewise, if $N \/ K >= r$, then $N^2 >= d + x$ or $K <= sqrt(d + x) \/ r$, and the latter puts $k$
+  coordinates within that distance of $0$. So $p_2$ is valid. Next, $G <= sum g(tilde(eps)_i)$, which has mean 0 and,
+  by Proposition S1, variance at most $V$. Cantelli's inequality makes $p_3$ valid. The three combine as before. Under the
   alternative at least $k$ coordinates are pure noise, so $K$ stays bounded in probability while $N$ grows,
   and $C(q; k, d) -> 0$ as $q -> 0$.
 ]
 #code[
-  `_guaranteed.with_unknown_sigma`, with $k = max(1, ceil(0.8 (d - s)))$. The largest point of $cal(X)'$ is
-  $2000 tilde(rho)$, where $tilde(B)$ is negligible. If $K = 0$, which has probability $0$, the p-value is 1.
+  `_guaranteed.with_unknown_sigma`, with $k = max(1, ceil(0.8 (d - s)))$. The set $cal(A)$ has 128 values of
+  $-log alpha$ from 0.5 to $10^5$, and $cal(X)$ has 48 from $tilde(rho)$ to $2000 tilde(rho)$, evenly spaced on a log scale.
+  The shares are 0.35, 0.05 and 0.6 if $tilde(rho) <= d \/ 8$ and $s <= d \/ 5$, and otherwise 0.6, 0.4 and 0. The function
+  $g$ is orthogonal to $z^2 - 1$, so the minimum over $w$ costs little. It equals $d m (1 - R^4) \/ 4$, where
+  $R = "mean" abs(tilde(Y)_i)^(3\/2) \/ (m (N^2 \/ d)^(3\/4))$. If $K = 0$, which has probability $0$, the p-value is 1.
 ]
 
 #proposition(6)[Monte Carlo p-value][
   Let $Sigma$ be known. Let $S$ be a statistic that may depend on a pilot sample independent of all else,
-  and $S_1, ..., S_n$ its values on $n$ independent null draws. Let $c$ count those with $S_j >= S(Y)$, and
-  $p = (1 + c) \/ (n + 1)$. Under $theta = 0$, $PP(p <= alpha) <= alpha$, with equality at multiples of
-  $1 \/ (n + 1)$ if ties have probability $0$. Validity remains if, when $c = 0$, $p$ is replaced by the
-  smaller of itself and any other valid p-value.
+  and $S_1, ..., S_n$ its values on $n$ independent null draws. Let $c$ count those with $S_j >= S(Y)$. Under $theta = 0$:
+  + $(1 + c) \/ (n + 1)$ is a valid p-value, and is uniform on its possible values if ties have probability $0$.
+  + Let $p_a$ be another valid p-value, $a$ a fixed level, and $F$ a fixed set on which $p_a <= a$. Let $c'$ count as $c$
+    does, but leave out the draws in $F$. Report $p_a$ if $p_a <= a$, and otherwise $min(1, a + (1 + c') \/ (n + 1))$. This is a
+    valid p-value.
 ]
 #proof[
   Given the pilot, the $n + 1$ values are exchangeable, so the rank of $S(Y)$ is uniform, and counting ties
-  can only raise $p$. For $alpha >= 1 \/ (n + 1)$ the replacement does not change the event
-  ${p <= alpha}$. For smaller $alpha$ that event requires the other p-value to be at most $alpha$.
+  can only raise $c$. For the second part, apply the first to the statistic that is $-oo$ on $F$ and $S$ elsewhere. Call
+  that p-value $p'$. Where $p_a > a$, the data is outside $F$, and $p' = (1 + c') \/ (n + 1)$. So the reported value is at most
+  $alpha <= a$ only if $p_a <= alpha$, and at most $alpha in (a, 1)$ only if $p_a <= a$ or $p' <= alpha - a$.
 ]
 #code[
-  `NullSample.of_signal_test` and `signal_test`. With $sigma$ unknown, $S$ is computed from $tilde(Y) \/ K$,
-  so its null law is free of $sigma$. Each p-value of a batch is valid, but they share their draws.
-  Values within about $10^(-7)$ of each other count as ties, so that rounding cannot break one.
+  `NullSample` is the first part. `signal_test` is the second, with $a = 0.002$ and $p_a$ from Proposition S4 or S5. With
+  $sigma$ known, $F$ is nearly all of ${p_a <= a}$. With $sigma$ unknown it is empty, and $S$ is computed from $tilde(Y) \/ K$,
+  so that its null law is free of $sigma$. By default $S$ depends on the $abs(Y_i)$ alone, so validity survives any
+  change of signs. Each p-value of a batch is valid, but they share their draws. Values within about $10^(-7)$ of each
+  other count as ties.
 ]
+
+*Rounding.* Each of these default p-values rises when a score in a numerator shrinks toward 0, or one in a denominator
+grows. So if the scores lie on a grid, the code moves each by half a step in the direction that raises the p-value, and
+the result is valid for the unrounded scores. The intervals below are widened in the same way. Finding the grid is empirical,
+and needs 20 scores. Rounding to significant digits is not allowed for. With $sigma$ known, a
+step $delta$ is ignored if $delta <= sigma sqrt(min v_i) \/ 8$ and $d delta^2 \/ 12 <= 0.05 rho sigma^2$. With $sigma$ unknown,
+nothing is simulated if the correlation matrix has norm above $0.99 d$: the statistic would then depend only on the last digits
+of the matrix.
 
 == Intervals for the norm
 
-Let $theta$ have at most $s$ non-zero entries (take $s = d$ if nothing is known), and let $A_s$ be the sum
+Let $theta$ have at most $s$ non-zero entries (if $s$ is not given, the code takes $d$ with $sigma$ known, and a tenth of $d$ without it, here and in Proposition S5), and let $A_s$ be the sum
 of the $s$ largest $Y_i^2$. For a level $alpha$, set
 $ a = z_(0.15 alpha) sqrt(L), quad b = z_(0.35 alpha) sqrt(min(L, s)), quad
-  tau = z_(0.15 alpha \/ (2d)), quad E_- = (T - 2 rho sqrt(-log(0.15 alpha)))_+, $
+  tau = z_(0.15 alpha \/ (2d)), quad E_- = E(0.15 alpha; T, rho), $
 and let $E_+ = T + x$, where Proposition S2 bounds $PP(X >= x)$ by $0.2 alpha$. Define
 $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
     sqrt(sigma^2 a^2 + (norm(Y)^2 - sigma^2 E_+)_+) - sigma a }, \
@@ -160,14 +188,15 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 
 #proposition(7)[interval with $sigma$ known][
   For every $Sigma$ in the class, $PP(ell(sigma) <= norm(theta) <= u(sigma)) >= 1 - alpha$. The end
-  $ell$ does not involve $s$, and holds with that probability even if $s$ is wrong.
+  $ell$ does not involve $s$, and holds with that probability even if $s$ is wrong. If $Sigma$ is known, all this
+  remains true with its largest eigenvalue as $L$, and the exact quantiles of $norm(eps)^2$ as $E_plus.minus$.
 ]
 #proof[
   Write $r = norm(theta)$, and let $xi = theta^top eps \/ r$, or $0$ if $r = 0$. It is normal with variance at
   most $L$, and also at most $s$, which bounds the trace of $Sigma$ on the support. Consider five events:
   $ xi <= a, quad xi >= -b, quad max abs(tilde(eps)_i) <= tau, quad norm(eps)^2 <= E_+, quad norm(eps)^2 >= E_-. $
   They fail with chances at most $0.15$, $0.35$, $0.15$, $0.2$ and $0.15$ times $alpha$, by Propositions S2
-  and S3. Suppose all hold. The first term of $ell$ is the distance from $Y$ to the box
+  and S3, or by the definition of a quantile. Suppose all hold. The first term of $ell$ is the distance from $Y$ to the box
   ${abs(y_i) <= sigma tau sqrt(v_i)}$. The box contains $sigma eps$, so that distance is at most $r$. Next,
   $norm(Y)^2 = r^2 + 2 sigma r xi + sigma^2 norm(eps)^2$ lies between
   $r^2 - 2 sigma b r + sigma^2 E_-$ and $r^2 + 2 sigma a r + sigma^2 E_+$. Completing the squares gives the
@@ -177,21 +206,21 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 ]
 
 #proposition(8)[interval with $sigma$ unknown][
-  Compute $a$, $b$, $tau$, $E_plus.minus$ at level $0.8 alpha$. Let $R_m$ be $norm(Y)^2$ less its $m$ largest
+  Compute $a$, $b$, $tau$ and $E_+$ at level $0.8 alpha$, in either way, and put $E' = E(0.12 alpha; T - s, rho)$. Let $R_m$ be $norm(Y)^2$ less its $m$ largest
   terms. Fix $k$ with $s < k <= d$, let $K$ be the $k$-th smallest $abs(tilde(Y)_i)$, and let $q$ solve
   $C(q; k - s, d - s) = 0.2 alpha$. Put
-  $ overline(sigma) = min{K / q, thick min_m sqrt(R_m / (E_- - s - m tau^2))}, $
+  $ overline(sigma) = min{K / q, thick min_m sqrt(R_m / (E' - m tau^2))}, $
   over those $m >= 0$ with a positive denominator. For every $sigma$ and every $Sigma$ in the class,
   $PP(ell(overline(sigma)) <= norm(theta) <= overline(sigma) b + sqrt(A_s)) >= 1 - alpha$. The same holds
   without the term $K \/ q$. If no term is left, the interval is $[0, oo)$.
 ]
 #proof[
   Fix a set $U$ of $d - s$ coordinates on which $theta$ vanishes. Keep the first four events of the last proof.
-  Replace the fifth by $sum_(i in U) eps_i^2 >= E_- - s$, which fails with no greater chance than was allowed
+  Replace the fifth by $sum_(i in U) eps_i^2 >= E'$, which fails with no greater chance than was allowed
   for it, by Proposition S3 and $sum_(i in U) v_i >= T - s$. Add a sixth, which fails with chance at most
   $0.2 alpha$: fewer than $k - s$ of the $i in U$ have $abs(tilde(eps)_i) <= q$. Suppose all six hold. Then fewer
   than $k$ of all the $abs(tilde(Y)_i)$ are at most $sigma q$, so $sigma < K \/ q$. Dropping $m$ terms removes at
-  most $m sigma^2 tau^2$ from $sum_(i in U) Y_i^2$, so $R_m >= sigma^2 (E_- - s - m tau^2)$. Thus
+  most $m sigma^2 tau^2$ from $sum_(i in U) Y_i^2$, so $R_m >= sigma^2 (E' - m tau^2)$. Thus
   $sigma <= overline(sigma)$. The three inequalities of the last proof that do not use the fifth event remain
   true when $sigma$ is replaced by a larger number.
 ]
@@ -249,3 +278,87 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
   `Instance.bayes_risk` and `Instance.testing_risk`. The reduced vector is sufficient, so $Gamma$ is computed
   from it. With $sigma$ known, $sigma_0 = 1$. The expectations are estimated by simulation.
 ]
+
+== The estimate, and the exact tail
+
+Let $mu(t)$ and $w(t)$ be the mean and the standard deviation of $(Z^2 - t)_+$, and
+$X(t) = sum_i (Y_i^2 \/ sigma^2 - t v_i)_+$.
+
+#proposition(11)[the rate of our estimate][
+  Let the largest variance be 1, and $rho <= T$. Let $t$ solve $min(rho w(t), T mu(t)) = s t \/ 4$, and put
+  $ hat(N) = sigma sqrt((min(X(t) - T mu(t), thick 6 s + X(t + 6)) + min(4 X(t), 0.35 phi.alt))_+). $
+  For every $theta$ with at most $s$ non-zero entries and every $Sigma$ in the class,
+  $EE (hat(N) - norm(theta))^2 <= 16 sigma^2 phi.alt$.
+]
+#proof[
+  The left side of the equation is positive, continuous and non-increasing, so $t$ exists and is unique. Let $sigma = 1$,
+  $r = norm(theta)$, and let $S$ be the support. Call the expression in the inner brackets $Q$, and its last term $R$.
+  Since $(y^2 - t)_+ = y^2 - min(y^2, t)$, without the cap $6 s + X(t + 6)$ we would have
+  $ Q = norm(Y_S)^2 - W + V + R, wide W = sum_(i in S) v_i (min(tilde(Y)_i^2, t) + mu), wide
+    V = sum_(i in.not S) v_i ((tilde(eps)_i^2 - t)_+ - mu). $
+  The cap is at least the support's share of $X(t)$. So all it can do is to replace $V$ by some $V'$ between 0 and $V$.
+  For any $x >= 0$ we have $(sqrt(Q_+) - x)^2 <= abs(Q - x^2)$.
+
+  _Few spikes, $s <= rho$._ Put $kappa = rho \/ s$ and $l = log(1 + kappa^2) >= log 2$. First, $t <= 5 l$. Indeed, at $t_0 = 5 l$
+  the overshoot argument of Proposition S9 gives $w(t_0)^2 <= 8 PP(Z^2 > t_0) <= 8 sqrt(2 \/ (pi t_0)) e^(-t_0 \/ 2)$. So
+  $kappa w(t_0) <= 1.86 kappa (1 + kappa^2)^(-5\/4) <= 0.79 < t_0 \/ 4$, the worst case being $kappa = 1$. Now $t + mu(t)$
+  increases and $mu(5 log 2) < 0.11$, so $W$ and $R$ both lie between 0 and $5.16 phi.alt$. Also $EE abs(V) <= rho w$ by
+  Proposition S1, and $EE abs(V) <= 2 T mu$, so $EE abs(V') <= s t \/ 2 <= 2.5 phi.alt$. Take $x = norm(Y_S)$, which is within
+  $norm(eps_S)$ of $r$, and note that $EE norm(eps_S)^2 <= s <= phi.alt \/ log 2$. By Minkowski's inequality the risk is at most
+  $(1 \/ sqrt(log 2) + sqrt(7.66))^2 phi.alt < 16 phi.alt$.
+
+  _Many spikes, $s > rho$._ Here $phi.alt = rho$, and $s t <= 4 rho w(0) = 4 sqrt(2) rho$. Let $xi = theta^top eps \/ r$, or 0 if
+  $r = 0$, so that $EE xi^2 <= rho$. Then
+  $ Q - (r + xi)^2 = (R - xi^2) + (V' + U) + (sum_(i in S) v_i - W), wide U = sum_(i in S) (eps_i^2 - v_i). $
+  The first bracket has mean absolute value at most $rho EE max(Z^2, 0.35) < 1.16 rho$. The second lies between $U$ and $U + V$.
+  Both are centred sums of even functions with variances at most 2, so by Proposition S1 it has mean square at most $4 rho^2$.
+  The third is at most $s t$ in size, because $1 - mu = EE min(Z^2, t)$ lies in $[0, t]$. Take $x = abs(r + xi)$, which is within
+  $abs(xi)$ of $r$. The risk is at most $(1 + sqrt(3.16 + 4 sqrt(2)))^2 rho < 16 rho$.
+]
+#code[`estimate_norm`, given $s$ and $sigma$. The proof holds with any number in place of 6. The cap stops one large block of noise from counting more than $s$ times. The measured constant is far smaller: see @findings-ours.]
+
+#proposition(12)[the exact tail of the energy; compare @imhof][
+  Let $Sigma$ have positive eigenvalues $lambda_j$, the largest being $lambda_1$, and put
+  $M(z) = product (1 - 2 lambda_j z)^(-1\/2)$. Take $x > 0$, an angle $0 < beta < pi \/ 2$, and a real $c < 1 \/ (2 lambda_1)$
+  other than 0. Along the ray $z = c + u e^(i beta)$, $u > 0$,
+  $ 1/pi "Im" integral M(z) e^(-z x) (dif z) / z = cases(PP(norm(eps)^2 > x) quad & "if" c > 0, -PP(norm(eps)^2 <= x) & "if" c < 0). $
+]
+#proof[
+  On the vertical line through $c$ this is the inversion formula for the Laplace transform, with the two halves of the line
+  joined by conjugation. The integrand is analytic off the real axis. Between that line and the ray, $M(z) \/ z$ falls like
+  $abs(z)^(-3\/2)$ or faster, and $e^(-z x)$ is bounded. So by Cauchy's theorem the line may be turned onto the ray.
+]
+#code[
+  `_energy.ExactEnergy` takes $beta = 3 pi \/ 8$ and $c$ near the saddlepoint of $M(z) e^(-z x)$, where the integrand hardly
+  oscillates. It uses a trapezoidal rule on 51 points. Its tests find a relative error below $10^(-5)$, down to chances of
+  $10^(-300)$. Batches of over 200 are interpolated, which for unusual spectra can raise that to $10^(-2)$ far out. The eigenvalues are found for dense matrices, for blocks with unit variances, for purely factor noise, and for any
+  model with $d <= 3000$.
+]
+
+== Formulas without a proof <formulas>
+
+The other three estimates are empirical. Their constants, and the 4, 4 and 0.35 in Proposition S11, are those that
+`python -m tuning` finds. It minimizes the mean of the worst risk over the rate (the geometric mean, without $s$), on a grid of powers of $sqrt(2)$.
+
+#let fitted(name) = str(data.constants.at(name))
+
+*The noise level.* Divide the $tilde(Y)_i$ by their median absolute value over 0.6745, to get $z_i$. Take the frequency
+$u^2 = #fitted("lowest_frequency") + log(1 + #fitted("frequency") s \/ tilde(rho))$, and let $A e^(i omega)$ be the mean of
+$e^(i u z_j)$, with $A$ kept above $e^(-u^2)$. Then $nu = -2 log A \/ u^2$ estimates the variance of the $z_i$, and $omega^2 \/ u^2$
+their squared mean. With $a = min(s \/ d, 1\/3)$ and $delta = tilde(rho) \/ d$, the estimate of their noise variance is
+$ (nu + #fitted("shift_weight") omega^2 \/ u^2) / (1 + b), wide
+  b = min((-#fitted("bias") log(1 - a)) / (u^2 (1 + #fitted("bias_damping") delta \/ a)), (e + 3 delta)_+), wide
+  e = ("mean" min(z_i^2, 9)) / (nu + omega^2 \/ u^2) - 1. $
+The first term of $b$ is a typical bias from the spikes. The second lets the data refute it, with three standard errors to spare.
+Without $s$, we take a tenth of $d$ for it, lower that to at most $tilde(rho) \/ 2$ in the frequency, and replace $e + 3 delta$ by
+$e \/ (4 u^2)$, the bias from as many tall spikes as would explain $e$.
+
+*The norm without $sigma$.* Estimate the noise variance by $nu + omega^2 \/ u^2$, and use Proposition S11's formula with two changes.
+The refund is at most $#fitted("refund_without_sigma") phi.alt^*$. And $rho w(t)$ gains the term
+$#fitted("sigma_error") thin T thin EE[Z^2; Z^2 > t] thin (tilde(rho) + s \/ max(1, log(s \/ tilde(rho)))) \/ d$, for the error in $sigma$.
+
+*The norm without $s$.* Let $D = log(1 + d)$. Over $t = 0$ and $sqrt(t) = 0.8, 1.2, ...$ up to $sqrt(2 D + 1)$, maximize
+$X(t) - T mu(t) - min(P_1, P_2)$, and take the root of its positive part. The two penalties are
+$ P_1 = #fitted("penalty") rho w log(1 + (#fitted("penalty_scale") rho w) / D) + #fitted("factor_penalty") rho (log rho / (#fitted("penalty_scale") D) - t / 2)_+, wide
+  P_2 = #fitted("penalty_cap") T mu log(1 + (T mu) / D). $
+If $sigma$ is unknown too, $t$ starts from the level for $s = d \/ 10$, and the penalties use $min(2 rho, T)$ for $rho$.

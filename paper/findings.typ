@@ -23,8 +23,7 @@ $sigma^2$ is estimated by _counting_ the small scores (the paper's sparse estima
 of the scores (its dense one). Plugging these in gives $hat(N)^*$. We write $eta$ for an allowed chance of failure.
 
 *Our methods.* We estimate $norm(theta)^2$ from $sum (Y_i^2 - t sigma^2)_+$, with a much lower threshold, and
-$sigma$ from the characteristic function at a much higher frequency. Their few constants were fitted by
-simulation. The test and the interval rest on the inequalities of @additions.
+$sigma$ from the characteristic function at a much higher frequency. @formulas has the formulas. The test and the interval rest on the inequalities of @additions.
 
 *The experiments.* A minimax claim is about the worst signal, so we search over the height of the spikes. And a bound
 with an unnamed constant can fail only by a ratio of error to rate that keeps growing, so we follow each ratio out to
@@ -74,26 +73,30 @@ $eta = #measured("4", "eta")$ and $rho = 10 s$ its threshold is #measured("4", "
 
 #shown("lower_bounds", width: 72%)[Theorem 2, with $rho = d^(3\/4)$. The solid curves are lower bounds for every method. The control is what $hat(N)$ achieves on independent noise.] <lower>
 
-== Our additions
+== Our additions <findings-ours>
 
-Over a test bed of dimensions, sparsities and covariances, with $s$ and $sigma$ known, the tuned estimator's
-squared error is #measured("A", "gain") times below the printed one's in the geometric mean (@tuned). Most of
-that gain is in the sparse regime. Its error is #measured("A", "over_best") times the best lower bound that we can
-compute, and #measured("A", "over_best_worst") times in the worst cell. That bound is for the whole class, so the
-ratio understates the gap. The 95% interval missed at most #measured("A", "misses") of the time on covariances
-chosen to break it.
+*The estimate.* With $s$ and $sigma$ known, its worst error was #measured("A", "far") times the rate, over blocks of up to 1000,
+up to 1000 spikes, and $d$ up to $10^12$. On a test bed of sizes and covariances that its constants were not fitted to, its squared
+error is #measured("A", "gain") times below the printed one's in the geometric mean (@tuned). Its worst case there is
+#measured("A", "tuned_worst") times the rate, under one large block, where the printed estimator can beat it (@block). Its error
+is #measured("A", "over_best") times the best lower bound that we can compute, and #measured("A", "over_best_worst") times in the
+worst cell. That bound is for the whole class, so the ratio understates the gap. @nosigma covers the estimates without $sigma$.
 
-Like Bonferroni's test, and unlike the chi-square test, Fisher's @fisher and the Cauchy combination ACAT @liu, our test holds its level (@alarms).
-With $sigma$ known it needs at most #measured("A", "power_sparse") times Bonferroni's signal when that is sparse,
-and #measured("A", "power_dense") times when it is dense and the correlation weak (@power). Without $sigma$ it can
-need far more (@blind).
+*The test.* Like Bonferroni's test, and unlike the chi-square test, Fisher's @fisher and the Cauchy combination ACAT @liu, ours holds
+its level (@alarms), also at $2.5 times 10^(-6)$ (@fartail). It needs about as much signal as Bonferroni's when spikes are few, and about half
+when they are many and the correlation is weak. Under strong correlation ACAT needs less than our test given $rho$ (@power). Without
+$sigma$ it can need far more (@blind).
 
-#shown("tuned_norm")[Worst risk over rate, before and after tuning, and without knowing $s$.] <tuned>
-#shown("power")[The signal needed for 80% power, relative to the rivals. Lower is better.] <power>
+*The interval* missed at most #measured("A", "misses") of the time at a nominal 0.05, on covariances chosen to break it. @widths gives its width.
 
-#measured-table("A", "false_alarms", columns: (1fr,) + (auto,) * 8, size: 7pt)[False alarms at a nominal 0.05. The first three tests are ours. HC is higher criticism @donoho, calibrated by simulation.] <alarms>
-#measured-table("A", "power_unknown_sigma")[The norm that our test needs for 80% power, with and without $sigma$.] <blind>
-#measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block.] <block>
+#shown("tuned_norm", width: 72%)[Worst squared error over the rate, for the worst of eight covariances at $d = 10^4$.] <tuned>
+#measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block of size $3 sqrt(d)$.] <block>
+#measured-table("A", "unknown_sigma")[Our worst error over the best rival's, on the test bed. The rivals for $sigma^2$ are the paper's two estimators and the median absolute deviation. The rival for the length is $hat(N)^*$.] <nosigma>
+#measured-table("A", "false_alarms", columns: (1fr,) + (auto,) * 7, size: 7.5pt)[False alarms at a nominal 0.05. The first three tests are ours, told $rho$ or the covariance (cov).] <alarms>
+#measured-table("A", "far_tail")[False alarms over a nominal $2.5 times 10^(-6)$, by importance sampling at $d = 100$.] <fartail>
+#measured-table("A", "power", size: 8pt)[The length that our test needs for 80% power, over the rival's, in the worst cell. Few spikes means $s <= sqrt(d)$, and many $s = d \/ 2$. Correlation is weak for $rho <= 1.5 sqrt(d)$, and strong for $rho > 2.5 sqrt(d)$. HC is higher criticism @donoho, calibrated by simulation.] <power>
+#measured-table("A", "power_unknown_sigma")[The length over $sigma$ that our test needs for 80% power, with and without $sigma$.] <blind>
+#measured-table("A", "widths")[The median width of the 95% interval at the worst signal, on the test bed.] <widths>
 #measured-table("A", "wrong_inputs")[One broken assumption at a time. Both columns should be at most 0.05.] <wrong>
 #measured-table("A", "rho_estimates", size: 8pt)[Estimating $rho$ from $n$ samples, and how often the nominal 95% upper value covers it.] <rho>
 

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from sparsenorm import __version__
+from sparsenorm.inference._constants import FITTED
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -45,6 +46,7 @@ def collect() -> dict[str, Any]:
         "version": __version__,
         "date": f"{released.day} {released:%B %Y}",
         "notebooks": notebooks,
+        "constants": {name: f"{value:g}" for name, value in FITTED._asdict().items()},
         "figures": figures,
         "statements": statements["statement"],
     }

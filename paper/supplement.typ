@@ -50,7 +50,7 @@
   we supply covers least when samples are few and one factor dominates (@rho).
 - *Without $sigma$, sparsity is an assumption* that the data can hardly check, and real contrasts can break it
   badly. The interval is then wide unless $rho \/ d$ is small, and is not tuned to $phi.alt^*$.
-- *The tuning is empirical.* No risk bound is proved for the tuned estimators. They lose most under one
+- *Most of the tuning is empirical.* A risk bound is proved only given $s$ and $sigma$. The estimates lose most under one
   all-ones block with $s$ near $rho$ (@block).
 - *The guaranteed test is not rate-optimal at every $s$.* It uses only the largest score and the sum of
   squares, so at very large $d$ it can lose a logarithmic factor near the elbow.

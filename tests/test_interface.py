@@ -12,7 +12,16 @@ MODULES = "baselines covariance estimators exact gaussian inference lower_bounds
 MODULES += " simulation.tables"
 MODULES += "".join(
     f" compendium.{name}"
-    for name in ("choices", "datasets", "designs", "examples", "experiments", "page", "plots")
+    for name in (
+        "choices",
+        "datasets",
+        "designs",
+        "examples",
+        "experiments",
+        "levels",
+        "page",
+        "plots",
+    )
 )
 
 
