@@ -28,6 +28,7 @@ MODULES = (
     "compendium.experiments",
     "compendium.levels",
     "compendium.choices",
+    "compendium.report",
 )
 SECTIONS = {"Notebooks": "notebooks/*", "Manual": "docs/*", "API reference": "api/*"}
 

@@ -1,6 +1,6 @@
 """`python -m sparsenorm` is the `sparsenorm` command."""
 
-from sparsenorm.compendium.cli import main
+from sparsenorm.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

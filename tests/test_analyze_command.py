@@ -12,8 +12,8 @@ from scipy import stats
 
 import sparsenorm as sn
 from sparsenorm import covariance
-from sparsenorm.compendium.cli import main
-from sparsenorm.compendium.files import _table, _text
+from sparsenorm.cli import main
+from sparsenorm.files import _table, _text
 
 D = 12
 NOISE = covariance.AR1(D, 0.6)

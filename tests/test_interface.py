@@ -21,6 +21,7 @@ MODULES += "".join(
         "levels",
         "page",
         "plots",
+        "report",
     )
 )
 

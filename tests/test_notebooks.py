@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from sparsenorm import covariance
-from sparsenorm.compendium.cli import main
+from sparsenorm.cli import main
 
 pytestmark = pytest.mark.notebooks
 

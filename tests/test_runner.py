@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from jupyter_client.kernelspec import KernelSpecManager
 
-from sparsenorm.compendium.cli import main
+from sparsenorm.cli import main
 
 PARAMETERS = 'd: int = 100  # dimension\nflag: bool = False  # a switch\nfile: str = ""  # text'
 BODY = """

@@ -1,1 +1,1 @@
-"""The edge of the package: the command line, the notebook runner and what the notebooks share."""
+"""What the notebooks import, and their runner."""

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparsenorm import estimate_norm, estimators, rates
+from sparsenorm import estimate_norm, estimators, files, rates
 from sparsenorm._checks import FloatArray
-from sparsenorm.compendium import experiments, files, page
+from sparsenorm.compendium import experiments, page
 from sparsenorm.compendium.examples import Example
 from sparsenorm.compendium.runner import write_whole
 from sparsenorm.lower_bounds import Instance

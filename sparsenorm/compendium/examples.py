@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sparsenorm import _checks
+from sparsenorm import _checks, files
 from sparsenorm._checks import FloatArray, Seed
-from sparsenorm.compendium import datasets, designs, files, page
+from sparsenorm.compendium import datasets, designs, page
 from sparsenorm.covariance import AR1, Blocks, Equicorrelated, Identity, Matrix, NoiseModel
 from sparsenorm.inference._inputs import aligned
 from sparsenorm.simulation._signals import spikes

@@ -18,7 +18,7 @@ import charset_normalizer
 import numpy as np
 import pandas as pd
 
-from sparsenorm.compendium.files._layout import is_number
+from sparsenorm.files._layout import is_number
 
 SIZE_LIMIT = 4 * 2**30  # Bytes, after decompression.
 _CHUNK = 2**22

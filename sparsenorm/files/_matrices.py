@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sparsenorm.compendium.files._layout import MISSING, key
-from sparsenorm.compendium.files._table import Table, open_table, to_numbers
-from sparsenorm.inference._inputs import labels_of, positions
+from sparsenorm._labels import labels_of, positions
+from sparsenorm.files._layout import MISSING, key
+from sparsenorm.files._table import Table, open_table, to_numbers
 
 _IDENTIFIER = re.compile(
     r"[fi]?id|.*[_ .]id|(sample|subject|patient|donor|gene|entrez)(id)?|rownames|index|bp|pos",

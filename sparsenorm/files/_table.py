@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sparsenorm._checks import FloatArray
-from sparsenorm.compendium.files import _layout, _text
+from sparsenorm.files import _layout, _text
 
 _CHUNK = 2**24  # Characters parsed at once.
 _HEAD_LINES, _HEAD_SIZE = 400, 2**21

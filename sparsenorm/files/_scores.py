@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from sparsenorm.compendium.files._layout import key
-from sparsenorm.compendium.files._table import Table, open_table
+from sparsenorm.files._layout import key
+from sparsenorm.files._table import Table, open_table
 
 _SCORES = ("z", "zscore", "zscores", "zstat", "zvalue", "zval")
 _VAGUE = ("score", "scores")

@@ -1,0 +1,136 @@
+"""The `sparsenorm` command. Every failure is one line on standard error and a non-zero status."""
+
+import argparse
+import io
+import json
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from sparsenorm import __version__
+from sparsenorm.compendium import runner
+from sparsenorm.inference._analysis import LOOKS_LIKE_PVALUES
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"sparsenorm: error: {message} (see {self.prog} --help)\n")
+
+
+def _parameter_file(path: Path) -> dict[str, Any]:
+    try:
+        import yaml
+    except ImportError:
+        raise ImportError("a parameter file needs the notebooks extra of sparsenorm") from None
+    try:
+        values = yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError as error:
+        raise ValueError(f"{path} is not valid YAML: {error}") from error
+    if not isinstance(values, dict):
+        raise ValueError(f"{path} must hold lines of the form name: value")
+    return values
+
+
+def _reproduce(args: argparse.Namespace) -> None:
+    given = _parameter_file(args.parameters_file) if args.parameters_file else {}
+    runner.reproduce(args.notebooks, given | dict(args.parameter), args.out)
+
+
+def _add_reproduce(commands: Any) -> None:
+    parser = commands.add_parser(
+        "reproduce",
+        help="run the notebooks",
+        description="Run notebooks through papermill. With no options, in a checkout, this "
+        "refreshes notebooks/ and figures/. Every other run leaves those alone.",
+        epilog="example: sparsenorm reproduce 2 -p d 600 -p seed 7 --out mine",
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=_reproduce)
+    add = parser.add_argument
+    add("notebooks", nargs="*", metavar="NOTEBOOK", help="a name or a label: 2, 6b (default: all)")
+    add("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
+        help="set a parameter in each notebook that has it")  # fmt: skip
+    add("-f", "--parameters-file", type=Path, metavar="YAML", help="a papermill parameter file")
+    add("--out", type=Path, metavar="DIR", help="where to write (default: results)")
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    from sparsenorm.cli._path import from_files  # pandas is slow to import.
+
+    options = {k: v for k, v in vars(args).items() if k not in ("command", "run", "json")}
+    analysis = from_files(**options).analysis
+    if LOOKS_LIKE_PVALUES in analysis.notes:
+        print(f"sparsenorm: warning: {LOOKS_LIKE_PVALUES}", file=sys.stderr)
+    if args.json:
+        interval = [end if math.isfinite(end) else None for end in analysis.interval]
+        fields = {"format": 1} | analysis.to_dict() | {"interval": interval}
+        print(json.dumps(fields, indent=2, allow_nan=False))
+    else:
+        print(analysis)
+
+
+_EXAMPLES = """examples:
+  sparsenorm analyze scores.csv --rho 85 --sigma 1
+  sparsenorm analyze gwas.tsv.gz --column BETA --se SE --cov ld.txt --sigma 1
+  sparsenorm analyze expression.xlsx --groups tissue --compare liver kidney
+
+Files may be CSV, TSV or space-separated text (also gzipped), xlsx or npy, up to 4 GiB unpacked."""
+
+
+def _add_analyze(commands: Any) -> None:
+    parser = commands.add_parser(
+        "analyze",
+        help="estimate and test the signal in a file of scores",
+        description="Is there any signal in these correlated scores, and how large is it in all?\n"
+        "Prints an estimate of its Euclidean norm, an interval and a p-value.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=_analyze)
+    add = parser.add_argument_group("the scores").add_argument
+    add("file", metavar="FILE", help="a list or a table of scores; - for standard input")
+    add("--column", metavar="NAME", help="the column of scores or effects, if it is not obvious")
+    add("--se", metavar="NAME", help="a column of standard errors to divide the effects by")
+    add("--drop-missing", action="store_true", help="leave out missing and infinite scores")
+    add = parser.add_argument_group("their dependence (give one)").add_argument
+    add("--rho", metavar="R", help="a bound on the Frobenius norm of their correlation matrix, "
+        "from sqrt(d) to d for d scores; or the word independent")  # fmt: skip
+    add("--cov", metavar="FILE", help="their covariance or LD matrix (square; r, not r^2)")
+    add("--samples", metavar="FILE", help="replicate samples of the same features")
+    add = parser.add_argument_group("or a data matrix, either way round").add_argument
+    add("--groups", metavar="NAME", help="the column or row with each sample's group, or a file of "
+        "them. With --samples, these are the groups of that file")  # fmt: skip
+    add("--compare", nargs=2, metavar=("A", "B"), help="the two groups, if there are more")
+    add = parser.add_argument_group("what else you know").add_argument
+    add("--sigma", type=float, metavar="X", help="the noise level: 1 for z-scores (default: "
+        "estimate it; 1 for a data matrix)")  # fmt: skip
+    add("--s", type=int, metavar="S", help="at most this many scores carry signal")
+    add = parser.add_argument_group("output").add_argument
+    add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
+    add("--seed", type=int, default=0, help="for the simulation that --cov uses (default: 0)")
+    add("--json", action="store_true", help="print JSON; an unbounded end is null")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = _Parser(prog="sparsenorm", description="Sparse signals in correlated Gaussian noise.")
+    parser.add_argument("--version", action="version", version=f"sparsenorm {__version__}")
+    commands = parser.add_subparsers(required=True, dest="command")
+    _add_analyze(commands)
+    _add_reproduce(commands)
+    args = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A label may not fit the terminal.
+    try:
+        args.run(args)
+    except KeyboardInterrupt:
+        print("sparsenorm: interrupted", file=sys.stderr)
+        return 130
+    except (ValueError, OSError, ImportError, RuntimeError, MemoryError) as error:
+        message = " ".join(str(error).split()) or type(error).__name__
+        print(f"sparsenorm: error: {message}", file=sys.stderr)
+        return 1
+    return 0
