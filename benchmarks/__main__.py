@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import growth, speed
+from benchmarks import groups, growth, speed
 
 GROUPS = {
     group.__name__: group
@@ -11,6 +11,7 @@ GROUPS = {
         speed.kernels,
         speed.sampling,
         speed.studies,
+        groups.two_groups,
         growth.memory_map,
         growth.study_growth,
         growth.any_dimension,

@@ -335,6 +335,37 @@ $X(t) = sum_i (Y_i^2 \/ sigma^2 - t v_i)_+$.
   model with $d <= 3000$.
 ]
 
+== Two groups <groups>
+
+There are $n$ samples of $d$ features, and perhaps strata. A _labelling_ divides the samples into two groups, with the observed
+numbers in each stratum. Let $g_0$ be the true labelling. List after it either all the others, or $B$ independent uniform
+draws from all labellings, and call the list $g_0, ..., g_B$.
+
+#proposition(13)[the permutation p-value; compare @westfall, @phipson][
+  Suppose that permuting the samples within strata does not change their joint law. Give each entry of the list a score $U_b$,
+  by any rule that treats the entries alike: reordering the list reorders the scores. Then
+  $p = \#{b : U_b >= U_0} \/ (B + 1)$ has $PP(p <= alpha) <= alpha$ for every $alpha$. So has anything larger than $p$.
+]
+#proof[
+  Let $p_b$ be the same fraction with $U_b$ in place of $U_0$. Among the entries with $p_b <= alpha$, take one with the least score.
+  They all count towards its fraction, so there are at most $alpha (B + 1)$ of them. Now permute the samples within strata by
+  a uniform random permutation, and carry the list along. No score changes, provided that the rule does not look at the order of the
+  samples, which we take to be part of treating entries alike. The permuted data have the same law for every permutation, so
+  they are independent of it. Given those data, $g_0$ is therefore uniform, and any random $g_b$ are still independent and uniform.
+  So $g_0$ is equally likely to be any entry of the list, and $PP(p_0 <= alpha)$ is the expected share of entries with $p_b <= alpha$.
+]
+#code[
+  `compare_groups`. For each entry, a feature's squared score is $log(1 + t^2 \/ nu)$, where $t$ is its pooled t-statistic, after the
+  strata's means are removed, on $nu$ degrees of freedom. Let $p_Sigma$ and $p_max$ be the shares of entries whose sum, and whose
+  maximum, is as large. The entry's rank is that of $min(p_Sigma \/ 3, p_max \/ 2)$, with ties broken by $p_Sigma p_max$.
+
+  Groups that differ in spread are not exchangeable, and what we do for them is empirical. Each entry has a mean, over the
+  features, of the log ratio of its groups' variances. If that is in the outer 5% of the list, the entry takes its rank from a
+  second ranking, in which every $t$ is studentized by the entry's own common ratio. This is still a rule that treats entries alike.
+  Studentizing is known to restore the level in large samples @chung, and a common ratio keeps the degrees of freedom of small ones.
+  If the true labelling is in the outer 1%, we report the larger of that p-value and the one from Welch's statistics.
+]
+
 == Formulas without a proof <formulas>
 
 The other three estimates are empirical. Their constants, and the 4, 4 and 0.35 in Proposition S11, are those that

@@ -7,6 +7,7 @@ and `lower_bounds` follow the paper. The functions at this level are our additio
 from sparsenorm import covariance, estimators, lower_bounds, rates
 from sparsenorm.inference import (
     analyze,
+    compare_groups,
     estimate_norm,
     estimate_rho,
     estimate_sigma,
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "analyze",
+    "compare_groups",
     "covariance",
     "estimate_norm",
     "estimate_rho",

@@ -10,8 +10,8 @@ from scipy import stats
 
 import sparsenorm as sn
 from sparsenorm import covariance as cv
-from sparsenorm.inference._analysis import format_pvalue
 from sparsenorm.inference._norm import _null_moments
+from sparsenorm.inference._result import format_pvalue
 
 
 @pytest.fixture

@@ -4,11 +4,13 @@ The supplement proves the guarantees. The tuning is empirical: notebook A measur
 The main functions are also available as `sparsenorm.analyze` and so on.
 """
 
-from sparsenorm.inference._analysis import Analysis, analyze
+from sparsenorm.inference._analysis import analyze
 from sparsenorm.inference._calibration import NullSample
+from sparsenorm.inference._groups import compare_groups
 from sparsenorm.inference._interval import Interval, norm_interval
 from sparsenorm.inference._norm import estimate_norm
 from sparsenorm.inference._pvalue import SignalTest, signal_test
+from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._rho import RhoEstimate, estimate_rho
 from sparsenorm.inference._samples import two_group_scores
 from sparsenorm.inference._sigma import estimate_sigma
@@ -20,6 +22,7 @@ __all__ = [
     "RhoEstimate",
     "SignalTest",
     "analyze",
+    "compare_groups",
     "estimate_norm",
     "estimate_rho",
     "estimate_sigma",

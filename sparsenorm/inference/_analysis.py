@@ -1,10 +1,7 @@
 """Estimate, interval and test in one call, with what they assume."""
 
-import html
 import math
-import textwrap
 import warnings
-from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -17,80 +14,19 @@ from sparsenorm.inference._inputs import aligned, dependence, without_missing
 from sparsenorm.inference._interval import interval_of
 from sparsenorm.inference._norm import tuned_norm
 from sparsenorm.inference._pvalue import pvalue_of
+from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._rho import RhoEstimate
 from sparsenorm.inference._setting import Setting
-from sparsenorm.inference._sigma import tuned_sigma
+from sparsenorm.inference._sigma import MASKED_ZEROS, masked_zeros, tuned_sigma
 
 LOOKS_LIKE_PVALUES = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
     "like z-scores. A two-sided p-value p corresponds to the score scipy.stats.norm.isf(p / 2)."
 )
-
-
-def format_pvalue(log10_pvalue: float) -> str:
-    """A p-value as text, however small it is."""
-    if log10_pvalue > -4:
-        return f"{10**log10_pvalue:.3g}"
-    if log10_pvalue < -1e9:
-        return f"10^({log10_pvalue:.4g})"
-    exponent = math.floor(log10_pvalue)
-    mantissa, _, carry = f"{10 ** (log10_pvalue - exponent):.1e}".partition("e")
-    return f"{mantissa}e{exponent + int(carry)}"
-
-
-@dataclass(frozen=True, repr=False)
-class Analysis:
-    """What `analyze` found. `sigma` is the given noise level, or its estimate."""
-
-    d: int
-    norm: float
-    interval: tuple[float, float]
-    alpha: float
-    pvalue: float
-    log10_pvalue: float
-    sigma: float
-    sigma_estimated: bool
-    rho: float
-    s: int | None
-    assumptions: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        """All fields, as plain numbers, strings and lists."""
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
-
-    def _rows(self) -> dict[str, str]:
-        low, high = self.interval
-        upper = "unbounded" if math.isinf(high) else f"{high:.4g}"
-        return {
-            "Scores": f"{self.d}",
-            "Size of the signal (norm)": f"{self.norm:.4g}",
-            f"{100 * (1 - self.alpha):.10g}% interval": f"{low:.4g} to {upper}",
-            "p-value for no signal": format_pvalue(self.log10_pvalue),
-            "Noise level (sigma)": f"{self.sigma:.4g}" + " (estimated)" * self.sigma_estimated,
-            "Dependence (rho)": f"{self.rho:.4g}",
-        }
-
-    def _lists(self) -> dict[str, tuple[str, ...]]:
-        return {
-            k: v for k, v in {"Assumptions": self.assumptions, "Notes": self.notes}.items() if v
-        }
-
-    def __repr__(self) -> str:
-        lines = [f"{label:<27}{text}" for label, text in self._rows().items()]
-        for title, items in self._lists().items():
-            lines += ["", title]
-            lines += [textwrap.fill(f"- {item}", 80, subsequent_indent="  ") for item in items]
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        row = '<tr><th style="text-align:left;padding-right:1em">{}</th><td>{}</td></tr>'
-        rows = "".join(row.format(*item) for item in self._rows().items())
-        lists = "".join(
-            f"<p><b>{title}</b></p><ul><li>{'</li><li>'.join(map(html.escape, items))}</li></ul>"
-            for title, items in self._lists().items()
-        )
-        return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{lists}</div>'
+INTERVAL_HOLDS_ZERO = (
+    "The test finds a signal although the interval includes 0. The interval is the more "
+    "cautious of the two, since it must also guard its high end."
+)
 
 
 def _assumptions(setting: Setting, source: str) -> tuple[str, ...]:
@@ -159,9 +95,12 @@ def analyze(
         notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
         values, rho, cov, variances = without_missing(values, rho, cov, variances)
     _checks.require_finite("y", values)
+    alerts: tuple[str, ...] = ()
     if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
         warnings.warn(LOOKS_LIKE_PVALUES, stacklevel=2)
-        notes += (LOOKS_LIKE_PVALUES,)
+        alerts += (LOOKS_LIKE_PVALUES,)
+    if masked := masked_zeros(values):
+        alerts += (MASKED_ZEROS.format(masked, len(values)),)
     bound, model, diagonal = dependence(len(values), rho, cov, variances)
     setting = Setting.of(len(values), bound, s, sigma, diagonal)
     if source is None and model:
@@ -187,10 +126,7 @@ def analyze(
     if math.isinf(high):
         notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
     elif test.pvalue <= alpha and low == 0:
-        notes += (
-            "The test finds a signal although the interval includes 0. The interval is the more "
-            "cautious of the two, since it must also guard its high end.",
-        )
+        notes += (INTERVAL_HOLDS_ZERO,)
     return Analysis(
         d=len(values),
         norm=float(norm),
@@ -204,4 +140,5 @@ def analyze(
         s=setting.s,
         assumptions=_assumptions(setting, source),
         notes=notes,
+        warnings=alerts,
     )

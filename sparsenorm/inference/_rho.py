@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from sparsenorm._checks import FloatArray
 from sparsenorm.inference._samples import within_groups
 
 
@@ -32,7 +33,12 @@ def estimate_rho(samples: ArrayLike, *, groups: ArrayLike | None = None) -> RhoE
     A guarantee that takes rho as given becomes approximate when rho is estimated. Use `upper`.
     """
     x, means, _ = within_groups(samples, groups)
-    (n, d), dof = x.shape, len(x) - len(means)
+    return rho_of(x, len(x) - len(means))
+
+
+def rho_of(x: FloatArray, dof: int) -> RhoEstimate:
+    """The same, from columns of residuals that have length 1 and these degrees of freedom."""
+    n, d = x.shape
     gram = x @ x.T if n <= d else x.T @ x
     values = np.linalg.eigvalsh(gram)[-min(dof, d) :]
     # The mean of r^2 is 1 / dof at correlation 0, and 1 at correlation 1.

@@ -11,29 +11,49 @@ from sparsenorm import _checks
 from sparsenorm._checks import FloatArray, IntArray
 
 
-def _group_codes(groups: ArrayLike | None, n: int) -> IntArray:
-    """Each sample's group as 0, 1, ..., in order of first appearance."""
+def codes_of(name: str, labels: ArrayLike | None, n: int) -> IntArray:
+    """Each sample's label as 0, 1, ..., in order of first appearance."""
     import pandas as pd  # Slow to import, and needed only here.
 
-    if groups is None:
+    if labels is None:
         return np.zeros(n, dtype=np.intp)
-    labels = np.asarray(groups, dtype=object)
-    if labels.shape != (n,):
-        raise ValueError(f"groups must have one label for each of {n} samples, got {labels.shape}")
-    codes = pd.factorize(labels)[0]
+    array = np.asarray(labels, dtype=object)
+    if array.shape != (n,):
+        raise ValueError(f"{name} must have one label for each of {n} samples, got {array.shape}")
+    codes = pd.factorize(array)[0]
     if codes.min() < 0:
-        raise ValueError(f"groups has a missing label, the first at index {codes.argmin()}")
+        raise ValueError(f"{name} has a missing label, the first at index {codes.argmin()}")
     return codes
+
+
+def sample_matrix(samples: Any) -> FloatArray:
+    """The argument `samples`, checked."""
+    x = _checks.finite_array("samples", samples)
+    if x.ndim != 2:
+        raise ValueError(f"samples must be a matrix with one row a sample, got shape {x.shape}")
+    return x
+
+
+def varying(samples: Any, residuals: FloatArray, where: str) -> FloatArray:
+    """The length of each column of residuals, of data scaled to at most 1. None may be 0."""
+    length = np.linalg.norm(residuals, axis=0)
+    constant = np.flatnonzero(length <= 1e-14 * math.sqrt(len(residuals)))
+    if len(constant):
+        names = np.asarray(getattr(samples, "columns", range(len(length))))[constant]
+        raise ValueError(
+            f"samples has {len(constant)} constant column(s){where}, whose correlation is "
+            f"undefined: {', '.join(map(str, names[:10]))}{', ...' * (len(names) > 10)}. "
+            "Remove them"
+        )
+    return np.asarray(length)
 
 
 def within_groups(
     samples: Any, groups: ArrayLike | None
 ) -> tuple[FloatArray, FloatArray, IntArray]:
     """Residuals and group means, both scaled to give residual columns length 1, and the codes."""
-    x = _checks.finite_array("samples", samples)
-    if x.ndim != 2:
-        raise ValueError(f"samples must be a matrix with one row a sample, got shape {x.shape}")
-    codes = _group_codes(groups, len(x))
+    x = sample_matrix(samples)
+    codes = codes_of("groups", groups, len(x))
     if len(x) - (codes.max() + 1) < 3:
         raise ValueError(
             f"samples has {len(x)} rows in {codes.max() + 1} group(s): "
@@ -42,15 +62,7 @@ def within_groups(
     x = x / np.maximum(np.abs(x).max(axis=0), np.finfo(float).tiny)
     means = np.array([x[codes == group].mean(axis=0) for group in range(codes.max() + 1)])
     x -= means[codes]
-    length = np.linalg.norm(x, axis=0)
-    constant = np.flatnonzero(length <= 1e-14 * math.sqrt(len(x)))
-    if len(constant):
-        names = np.asarray(getattr(samples, "columns", range(x.shape[1])))[constant]
-        raise ValueError(
-            f"samples has {len(constant)} constant column(s)"
-            f"{'' if groups is None else ' within groups'}, whose correlation is undefined: "
-            f"{', '.join(map(str, names[:10]))}{', ...' * (len(names) > 10)}. Remove them"
-        )
+    length = varying(samples, x, "" if groups is None else " within groups")
     return x / length, means / length, codes
 
 
@@ -66,7 +78,8 @@ def two_group_scores(samples: ArrayLike, groups: ArrayLike) -> FloatArray:
     """A z-score for each feature (column): the second group to appear, less the first.
 
     Each pooled t-statistic is mapped to the normal score with the same tail, so that it has
-    variance 1 under the null. Their joint law is only approximately Gaussian.
+    variance 1 under the null. Their joint law is only approximately Gaussian, and in small or
+    skewed groups far from it: for a p-value, use `compare_groups`.
     """
     _, means, codes = within_groups(samples, groups)
     if len(means) != 2:

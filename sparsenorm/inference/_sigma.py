@@ -1,6 +1,7 @@
 """The noise level, from the empirical characteristic function at a tuned frequency."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,23 @@ from sparsenorm.inference._constants import FITTED, Constants
 from sparsenorm.inference._setting import Setting
 
 _MEDIAN = float(special.ndtri(0.75))
+MASKED_ZEROS = (
+    "{} of the {} scores are exactly 0, far more than rounding explains. If they are masked or "
+    "missing values, remove them: they make the noise look smaller than it is."
+)
+
+
+def masked_zeros(y: FloatArray) -> int:
+    """The number of zeros in one vector, if noise cannot explain them, and otherwise 0.
+
+    Rounded noise is 0 less often than it has the next size, or not much more often.
+    """
+    zeros = len(y) - np.count_nonzero(y)
+    if zeros < max(5, len(y) / 100):
+        return 0
+    size = np.abs(y[(y != 0) & np.isfinite(y)])
+    next_size = np.count_nonzero(size <= 1.5 * size.min(initial=np.inf))
+    return int(zeros) if zeros > 2 * next_size + 3 * math.sqrt(zeros) else 0
 
 
 class NoiseFit(NamedTuple):
@@ -83,7 +101,13 @@ def estimate_sigma(
 
     `s` bounds the number of scores with signal, and should be well under half of them. Without
     it, the tuning is a compromise for anything up to a tenth, and loses some precision.
-    The result is 0 when half of the scores are exactly 0.
+    Masked zeros lower the result, to 0 when they are half of the scores, and raise a warning.
     """
     y = _checks.finite_array("y", _checks.observations(y))
-    return tuned_sigma(y, setting=Setting.of(y.shape[-1], rho, s, None, variances))
+    sigma = tuned_sigma(y, setting=Setting.of(y.shape[-1], rho, s, None, variances))
+    if not y.all():
+        rows = y.reshape(-1, y.shape[-1])
+        worst = rows[np.count_nonzero(rows, axis=1).argmin()]
+        if masked_zeros(worst) or not sigma.all():
+            warnings.warn(MASKED_ZEROS.format(np.sum(worst == 0), len(worst)), stacklevel=2)
+    return sigma

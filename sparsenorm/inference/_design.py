@@ -1,0 +1,86 @@
+"""Two groups of samples, perhaps within strata, and the ways of relabelling them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, combinations, islice, product
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm.inference._samples import codes_of
+
+
+@dataclass(frozen=True)
+class Design:
+    """`second` marks the samples of the second group to appear. `strata` holds positions."""
+
+    second: NDArray[np.bool_]
+    strata: list[IntArray]
+
+    @classmethod
+    def of(cls, groups: ArrayLike, strata: ArrayLike | None, n: int) -> "Design":
+        codes, layers = codes_of("groups", groups, n), codes_of("strata", strata, n)
+        if codes.max() != 1:
+            raise ValueError(f"groups must have exactly two distinct labels, got {codes.max() + 1}")
+        design = cls(codes == 1, [np.flatnonzero(layers == k) for k in range(layers.max() + 1)])
+        if design.ways == 1:
+            raise ValueError(
+                "no stratum holds both groups, so groups and strata cannot be told apart"
+            )
+        if design.dof < 2:
+            raise ValueError(
+                f"{n} samples are too few: it takes at least 4, and one more for each stratum "
+                "after the first (3 pairs)"
+            )
+        return design
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom that are left for the variance."""
+        return len(self.second) - len(self.strata) - 1
+
+    @cached_property
+    def ways(self) -> int:
+        """The number of ways to give out the labels, keeping the counts in each stratum."""
+        return math.prod(math.comb(len(at), int(self.second[at].sum())) for at in self.strata)
+
+    @property
+    def floor(self) -> float:
+        """The least p-value. Where swapping the groups is one of the ways, it always ties."""
+        mirrored = all(2 * self.second[at].sum() in (0, len(at), 2 * len(at)) for at in self.strata)
+        return (1 + mirrored) / self.ways
+
+    def centred(self, x: FloatArray) -> FloatArray:
+        """Rows less the mean of their stratum."""
+        result = np.array(x, dtype=np.float64)
+        for at in self.strata:
+            result[at] -= result[at].mean(axis=0)
+        return result
+
+    def _all_others(self) -> Iterator[NDArray[np.bool_]]:
+        choices = (combinations(at.tolist(), int(self.second[at].sum())) for at in self.strata)
+        for chosen in product(*choices):
+            labels = np.zeros(len(self.second), dtype=bool)
+            labels[list(chain(*chosen))] = True
+            if not np.array_equal(labels, self.second):
+                yield labels
+
+    def relabelled(self, draws: int, seed: int, rows: int) -> Iterator[NDArray[np.bool_]]:
+        """The true labels, then all the others or so many random ones, in batches of `rows`."""
+        yield self.second[None]
+        if self.ways <= draws + 1:
+            others = self._all_others()
+            while batch := list(islice(others, rows)):
+                yield np.array(batch)
+            return
+        rng, order = np.random.default_rng(seed), np.concatenate(self.strata)
+        layer = np.repeat(np.arange(len(self.strata)), [len(at) for at in self.strata])
+        for done in range(0, draws, rows):
+            # Sorting random keys within each stratum shuffles it.
+            keys = layer + rng.random((min(rows, draws - done), len(order))) / 2
+            labels = np.empty(keys.shape, dtype=bool)
+            labels[:, order] = self.second[order][np.argsort(keys, axis=1)]
+            yield labels

@@ -1,0 +1,92 @@
+"""The result of an analysis, as text, HTML and plain data."""
+
+import html
+import math
+import textwrap
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+def format_pvalue(log10_pvalue: float) -> str:
+    """A p-value as text, however small it is."""
+    if log10_pvalue > -4:
+        return f"{10**log10_pvalue:.3g}"
+    if log10_pvalue < -1e9:
+        return f"10^({log10_pvalue:.4g})"
+    exponent = math.floor(log10_pvalue)
+    mantissa, _, carry = f"{10 ** (log10_pvalue - exponent):.1e}".partition("e")
+    return f"{mantissa}e{exponent + int(carry)}"
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """What `analyze` or `compare_groups` found. `sigma` is the given noise level, or its estimate.
+
+    `warnings` may change the answer, and `notes` are routine. A p-value by permutation cannot go
+    below `pvalue_floor`, and `normal_log10_pvalue` is then what Gaussian scores would give.
+    """
+
+    d: int
+    norm: float
+    interval: tuple[float, float]
+    alpha: float
+    pvalue: float
+    log10_pvalue: float
+    sigma: float
+    sigma_estimated: bool
+    rho: float
+    s: int | None
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    pvalue_floor: float | None = None
+    normal_log10_pvalue: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """All fields, as plain numbers, strings and lists."""
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+
+    def _rows(self) -> dict[str, str]:
+        low, high = self.interval
+        upper = "unbounded" if math.isinf(high) else f"{high:.4g}"
+        pvalues = {"p-value for no signal": format_pvalue(self.log10_pvalue)}
+        if self.normal_log10_pvalue is not None:
+            pvalues["p-value for no signal"] += " (by permutation)"
+            pvalues["Normal-theory p-value"] = (
+                f"{format_pvalue(self.normal_log10_pvalue)} (unreliable in small or skewed groups)"
+            )
+        return {
+            "Scores": f"{self.d}",
+            "Size of the signal (norm)": f"{self.norm:.4g}",
+            f"{100 * (1 - self.alpha):.10g}% interval": f"{low:.4g} to {upper}",
+            **pvalues,
+            "Noise level (sigma)": f"{self.sigma:.4g}" + " (estimated)" * self.sigma_estimated,
+            "Dependence (rho)": f"{self.rho:.4g}",
+        }
+
+    def _lists(self) -> tuple[dict[str, tuple[str, ...]], dict[str, tuple[str, ...]]]:
+        """What stands above the numbers, and what stands below."""
+        below = {"Assumptions": self.assumptions, "Notes": self.notes}
+        above = {"Warnings": self.warnings} if self.warnings else {}
+        return above, {title: items for title, items in below.items() if items}
+
+    def __repr__(self) -> str:
+        def text(title: str, items: tuple[str, ...]) -> str:
+            wrap = textwrap.TextWrapper(80, subsequent_indent="  ", break_on_hyphens=False)
+            return "\n".join([title, *(wrap.fill(f"- {item}") for item in items)])
+
+        above, below = ([text(*pair) for pair in lists.items()] for lists in self._lists())
+        rows = "\n".join(f"{label:<27}{value}" for label, value in self._rows().items())
+        return "\n\n".join([*above, rows, *below])
+
+    def _repr_html_(self) -> str:
+        def text(title: str, items: tuple[str, ...]) -> str:
+            entries = "".join(f"<li>{html.escape(item)}</li>" for item in items)
+            return f"<p><b>{title}</b></p><ul>{entries}</ul>"
+
+        above, below = ("".join(text(*pair) for pair in lists.items()) for lists in self._lists())
+        row = '<tr><th style="text-align:left;padding-right:1em">{}</th><td>{}</td></tr>'
+        rows = "".join(row.format(*item) for item in self._rows().items())
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">{above}<table>{rows}</table>{below}</div>'
+        )
