@@ -1,7 +1,10 @@
+import json
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from sparsenorm.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -10,3 +13,34 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def answer(capsys):
+    """Run `sparsenorm analyze`, and return its JSON."""
+
+    def run(*arguments):
+        status = main(["analyze", *map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        assert status == 0, err
+        return json.loads(out, parse_constant=pytest.fail) | {"stderr": err}
+
+    return run
+
+
+@pytest.fixture
+def refusal(capsys):
+    """Run `sparsenorm analyze`, and return its one line of error."""
+
+    def run(*arguments):
+        assert main(["analyze", *map(str, arguments)]) == 1
+        out, err = capsys.readouterr()
+        assert (out, err.count("\n")) == ("", 1)
+        return err
+
+    return run

@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from command import assert_same, save
 from scipy import stats
 
 import sparsenorm as sn
@@ -22,46 +23,7 @@ NAMES = [f"gène{chr(97 + i)}" for i in range(D)]
 KNOWN = ("--rho", 5, "--sigma", 1)
 
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def save(content, name="scores.txt"):
-    with open(name, "wb") as file:  # noqa: PTH123
-        file.write(content if isinstance(content, bytes) else content.encode())
-    return name
-
-
-@pytest.fixture
-def answer(capsys):
-    def run(*arguments):
-        status = main(["analyze", *map(str, arguments), "--json"])
-        out, err = capsys.readouterr()
-        assert status == 0, err
-        return json.loads(out, parse_constant=pytest.fail) | {"stderr": err}
-
-    return run
-
-
-@pytest.fixture
-def refusal(capsys):
-    def run(*arguments):
-        assert main(["analyze", *map(str, arguments)]) == 1
-        out, err = capsys.readouterr()
-        assert (out, err.count("\n")) == ("", 1)
-        return err
-
-    return run
-
-
-def assert_same(got, expected):
-    assert got["d"] == expected.d
-    np.testing.assert_allclose(
-        [got["norm"], *got["interval"], got["log10_pvalue"], got["rho"]],
-        [expected.norm, *expected.interval, expected.log10_pvalue, expected.rho],
-        rtol=1e-9,
-    )
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
 
 def rows(pattern):
@@ -267,79 +229,6 @@ def test_rounded_ld_with_duplicate_variants_is_repaired(answer):
     repaired = covariance.Matrix(exact.round(3)).toarray()
     assert np.linalg.eigvalsh(repaired)[0] > -1e-10
     np.testing.assert_allclose(repaired, exact, atol=3e-3)
-
-
-@pytest.fixture
-def data():
-    samples = pd.DataFrame(NOISE.sample(10, 3), [f"s{chr(97 + i)}" for i in range(10)], NAMES)
-    samples.iloc[1::2, :2] += 9
-    return samples, ["case", "control"] * 5
-
-
-def test_two_groups_either_way_round(answer, data):
-    samples, groups = data
-    test = stats.ttest_ind(samples[1::2], samples[::2])
-    z = np.sign(test.statistic) * stats.norm.isf(test.pvalue / 2)
-    expected = sn.analyze(z, rho=sn.estimate_rho(samples, groups=groups), sigma=1)
-    labelled = samples.assign(Group=groups)
-    layouts = {
-        "down": labelled,
-        "coded": samples.assign(Group=[0, 1] * 5).reset_index(drop=True),
-        "across, last": labelled.T,
-        "across, first": labelled[["Group", *NAMES]].T,
-        "across, header": samples.set_axis(groups).T.rename_axis("Group"),
-    }
-    for layout in layouts.values():
-        layout.to_csv("data.csv")
-        assert_same(answer("data.csv", "--groups", "group"), expected)
-    labelled.Group[::-1].to_csv("named.csv")
-    for layout in (samples, samples.T):
-        layout.to_csv("data.csv")
-        for labels in (
-            save("\n".join(groups), "a"),
-            save("\n".join(["kind", *groups]), "b"),
-            "named.csv",
-        ):
-            assert_same(answer("data.csv", "--groups", labels), expected)
-
-
-def test_trouble_with_groups_is_named(answer, refusal, data):
-    samples, _ = data
-    samples.assign(flat=1.0, kind=list("aaaabbbccc")).to_csv("data.csv")
-    assert "'a', 'b', 'c'. Choose two with --compare" in refusal("data.csv", "--groups", "kind")
-    pair = ("data.csv", "--groups", "kind", "--compare", "a", "c")
-    assert "1 feature(s) are constant within groups: 'flat'" in refusal(*pair)
-    assert answer(*pair, "--drop-missing")["d"] == D
-    assert "no column or row called 'sort'" in refusal("data.csv", "--groups", "sort")
-
-
-def test_rho_from_replicates_either_way_round(answer, refusal, data):
-    samples, groups = data
-    for layout in (samples, samples.T[::-1]):
-        layout.to_csv("samples.csv")
-        got = answer(save(CSV), "--samples", "samples.csv")
-        assert_same(got, sn.analyze(Z, rho=sn.estimate_rho(samples)))
-    got = answer(save(CSV), "--samples", "samples.csv", "--groups", save("\n".join(groups), "g"))
-    assert got["rho"] == pytest.approx(sn.estimate_rho(samples, groups=groups).upper)
-    assert "wrong size" in refusal(save("1\n2\n3\n"), "--samples", "samples.csv")
-
-
-@pytest.mark.parametrize("ids", [[f"s{i}x" for i in range(10)], range(101, 111), range(1, 11)])
-def test_a_sample_sheet_is_matched_by_name(answer, refusal, data, ids):
-    samples, groups = data
-    samples.assign(group=groups, age=range(40, 50)).to_csv("inside.csv")
-    expected = answer("inside.csv", "--groups", "group")
-    assert expected["d"] == D
-    sheet = pd.DataFrame({"IID": ids, "group": groups, "sex": list("mmmmmfffff")})
-    sheet.sample(frac=1, random_state=0).reset_index(drop=True).to_csv("sheet.csv")
-    samples = samples.set_axis(ids).rename_axis("patient")
-    for layout in (samples, samples.T.rename_axis("gene")):
-        layout.to_csv("data.csv")
-        assert (
-            answer("data.csv", "--groups", "sheet.csv")["log10_pvalue"] == expected["log10_pvalue"]
-        )
-    sheet.rename(columns={"group": "arm"}).to_csv("sheet.csv")
-    assert "not clear which column" in refusal("data.csv", "--groups", "sheet.csv")
 
 
 def test_shuffled_row_numbers_are_labels_too(answer):

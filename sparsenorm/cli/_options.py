@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 from sparsenorm import __version__
 from sparsenorm.compendium import runner
-from sparsenorm.inference._analysis import LOOKS_LIKE_PVALUES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,8 +60,9 @@ def _analyze(args: argparse.Namespace) -> None:
 
     options = {k: v for k, v in vars(args).items() if k not in ("command", "run", "json")}
     analysis = from_files(**options).analysis
-    if LOOKS_LIKE_PVALUES in analysis.notes:
-        print(f"sparsenorm: warning: {LOOKS_LIKE_PVALUES}", file=sys.stderr)
+    if args.json or not sys.stdout.isatty():  # On a terminal they already stand at the top.
+        for warning in analysis.warnings:
+            print(f"sparsenorm: warning: {warning}", file=sys.stderr)
     if args.json:
         interval = [end if math.isfinite(end) else None for end in analysis.interval]
         fields = {"format": 1} | analysis.to_dict() | {"interval": interval}
@@ -75,6 +75,7 @@ _EXAMPLES = """examples:
   sparsenorm analyze scores.csv --rho 85 --sigma 1
   sparsenorm analyze gwas.tsv.gz --column BETA --se SE --cov ld.txt --sigma 1
   sparsenorm analyze expression.xlsx --groups tissue --compare liver kidney
+  sparsenorm analyze data.gct --groups sheet.tsv --group-column dex --strata patient
 
 Files may be CSV, TSV or space-separated text (also gzipped), xlsx or npy, up to 4 GiB unpacked."""
 
@@ -95,6 +96,8 @@ def _add_analyze(commands: Any) -> None:
     add("--column", metavar="NAME", help="the column of scores or effects, if it is not obvious")
     add("--se", metavar="NAME", help="a column of standard errors to divide the effects by")
     add("--drop-missing", action="store_true", help="leave out missing and infinite scores")
+    add("--as-is", action="store_true", help="do not check the scores against the file's p-values, "
+        "and keep exact zeros")  # fmt: skip
     add = parser.add_argument_group("their dependence (give one)").add_argument
     add("--rho", metavar="R", help="a bound on the Frobenius norm of their correlation matrix, "
         "from sqrt(d) to d for d scores; or the word independent")  # fmt: skip
@@ -103,6 +106,8 @@ def _add_analyze(commands: Any) -> None:
     add = parser.add_argument_group("or a data matrix, either way round").add_argument
     add("--groups", metavar="NAME", help="the column or row with each sample's group, or a file of "
         "them. With --samples, these are the groups of that file")  # fmt: skip
+    add("--group-column", metavar="NAME", help="the sample sheet's column of groups")
+    add("--strata", metavar="NAME", help="the column with each sample's pair or batch")
     add("--compare", nargs=2, metavar=("A", "B"), help="the two groups, if there are more")
     add = parser.add_argument_group("what else you know").add_argument
     add("--sigma", type=float, metavar="X", help="the noise level: 1 for z-scores (default: "
@@ -110,7 +115,9 @@ def _add_analyze(commands: Any) -> None:
     add("--s", type=int, metavar="S", help="at most this many scores carry signal")
     add = parser.add_argument_group("output").add_argument
     add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
-    add("--seed", type=int, default=0, help="for the simulation that --cov uses (default: 0)")
+    add("--seed", type=int, default=0, help="for --cov and --groups (default: 0)")
+    add("--resamples", type=int, default=9999, metavar="N", help="random draws for --cov and "
+        "--groups (default: 9999); with --cov, 0 is fastest")  # fmt: skip
     add("--json", action="store_true", help="print JSON; an unbounded end is null")
 
 

@@ -1,9 +1,9 @@
 """From a reader's files to an analysis: the one path of `sparsenorm analyze` and notebook C."""
 
-import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ import pandas as pd
 
 from sparsenorm import _checks, files
 from sparsenorm._checks import FloatArray
-from sparsenorm._labels import labels_of, positions
-from sparsenorm.inference import Analysis, RhoEstimate, analyze, estimate_rho, two_group_scores
+from sparsenorm.cli import _dependence
+from sparsenorm.cli._two_groups import two_groups
+from sparsenorm.cli._zscores import Remarks, z_scores
+from sparsenorm.inference import Analysis, analyze
 from sparsenorm.inference._analysis import LOOKS_LIKE_PVALUES
-from sparsenorm.inference._inputs import aligned
+from sparsenorm.inference._result import format_pvalue
 
 _NEED_DEPENDENCE = (
     "the dependence between the scores is needed. Give --cov FILE (their covariance or LD matrix), "
@@ -32,105 +34,96 @@ class Report(NamedTuple):
     variances: FloatArray | None
 
 
-def _usable(
-    samples: pd.DataFrame, labels: Sequence[str], drop: bool, notes: list[str]
-) -> pd.DataFrame:
-    """The features that have all their values, and that vary within groups."""
-    grouped = pd.DataFrame(samples.to_numpy()).groupby(np.array(labels))
-    faults = {
-        "have missing or infinite values": ~np.isfinite(samples.to_numpy()).all(axis=0),
-        "are constant within groups": (grouped.max() == grouped.min()).all().to_numpy(),
-    }
-    for fault, found in faults.items():
-        if found.any():
-            names = ", ".join(repr(str(name)) for name in samples.columns[found][:5])
-            message = f"{found.sum()} feature(s) {fault}: {names}{', ...' * int(found.sum() > 5)}"
-            if not drop:
-                raise ValueError(f"{message}. Use --drop-missing to leave them out")
-            notes.append(f"{message}. They were dropped.")
-    return samples.iloc[:, np.flatnonzero(~np.any(list(faults.values()), axis=0))]
-
-
-def contrast(
-    samples: pd.DataFrame,
-    labels: Sequence[str],
-    compare: Sequence[str] | None,
-    drop: bool,
-    notes: list[str],
-) -> tuple[FloatArray, RhoEstimate]:
-    """The z-scores between two groups of samples, and rho from within those groups."""
-    found = sorted(set(labels))
-    pair = list(compare or found)
-    if len(pair) != 2 or len(set(pair) & set(found)) != 2:
-        shown = ", ".join(map(repr, found[:20]))
-        raise ValueError(
-            f"two groups are needed, and the data has {shown}. Choose two with --compare A B"
-        )
-    order = [i for name in pair for i, label in enumerate(labels) if label == name]
-    chosen = [labels[i] for i in order]
-    samples = _usable(samples.iloc[order], chosen, drop, notes)
-    result = two_group_scores(samples, chosen), estimate_rho(samples, groups=chosen)
-    first, second = (f"{name!r} ({chosen.count(name)} samples)" for name in pair)
-    notes.append(
-        f"The scores are z-scores for {second} less {first}, for the features from "
-        f"{str(samples.columns[0])!r} to {str(samples.columns[-1])!r}. They assume independent "
-        "samples, and equal variances in the two groups. "
-        "The norm is in z units, and grows with the sample."
+def _without_header(found: files.Scores, sizes: Sequence[int], notes: list[str]) -> files.Scores:
+    """A first line of 0 is pandas' header after all, if only then the other file fits."""
+    if (
+        files.LEADING_ZERO not in notes
+        or len(found.values) in sizes
+        or len(found.values) - 1 not in sizes
+    ):
+        return found
+    assert found.lines is not None
+    notes[notes.index(files.LEADING_ZERO)] = (
+        "The first line, 0, was taken for a header, to fit the matrix."
     )
-    return result
+    return files.Scores(found.values.iloc[1:].reset_index(drop=True), found.lines[1:])
 
 
-def _labels(*axes: "pd.Index[Any]") -> set[str]:
-    """The names that a file gave to these axes."""
-    return {str(name) for axis in axes if not isinstance(axis, pd.RangeIndex) for name in axis}
-
-
-def _from_replicates(
-    scores: "pd.Series[float]", samples: pd.DataFrame, groups: list[str] | None, notes: list[str]
-) -> RhoEstimate:
-    """rho for the scores that are present, from samples that may be stored either way round."""
-    if len(samples) == samples.shape[1] > 1 and np.allclose(samples, samples.T):
-        raise ValueError("the file of samples is a symmetric matrix: give it with --cov instead")
-    wanted = [str(label) for label in scores.index]
-    views = (samples,) if groups else (samples, samples.T)
-    by_label = [v for v in views if labels_of(wanted) and set(wanted) & _labels(v.columns)]
-    by_size = [v for v in views if v.shape[1] == len(scores)]
-    if by_label:
-        offered = [str(label) for label in by_label[0].columns]
-        features = by_label[0].iloc[:, positions(wanted, offered, "the file of samples")]
-    elif by_size:
-        features = by_size[0]
-        if len(by_size) == 2:
-            notes.append("The file of samples is square. Its rows were taken to be the samples.")
-    else:
-        raise ValueError(
-            f"the file of samples has the wrong size: it is {len(samples)} x {samples.shape[1]}, "
-            f"for {len(scores)} scores"
+def _question_sigma(
+    result: Analysis, standard: bool, at_one: Callable[[], Analysis], remarks: Remarks
+) -> None:
+    """If sigma was estimated, say what giving it would do."""
+    if standard and not 0.8 <= result.sigma <= 1.25:
+        other = at_one()
+        remarks.warnings.insert(
+            0,
+            f"With --sigma 1 the p-value would be {format_pvalue(other.log10_pvalue)}, and the "
+            f"size {other.norm:.4g} ({other.interval[0]:.4g} to {other.interval[1]:.4g}). These "
+            f"look like z-scores, whose sigma is 1, but it was estimated at {result.sigma:.3g}. A "
+            "broad signal or strong correlation does that, and can reverse the answer. Give "
+            "--sigma 1, unless the scores are known to be inflated.",
         )
-    fit = estimate_rho(features.loc[:, np.isfinite(scores.to_numpy())], groups=groups)
-    return replace(fit, d=len(scores))  # `analyze` is still to drop the missing scores.
+    else:
+        remarks.notes.insert(
+            0, "If these are z-scores, give --sigma 1: the answer will be sharper."
+        )
 
 
-def _bound(rho: float | str, d: int) -> float:
-    if isinstance(rho, str) and rho.strip().lower() == "independent":
-        return math.sqrt(d)
+def _from_scores(
+    found: files.Scores,
+    other: pd.DataFrame,
+    dependence: dict[str, Any],
+    remarks: Remarks,
+    *,
+    drop_missing: bool,
+    as_is: bool,
+    **options: Any,
+) -> Report:
+    """`other` is the matrix or the samples that `dependence` names. `options` go to `analyze`."""
+    matrix, variances = None, None
+    if dependence["cov"]:
+        matrix = _dependence.ordered(found.values, other, remarks.notes)
+        if matrix.shape == (len(found.values),) * 2:  # If not, `analyze` reports the size.
+            variances = np.diag(matrix)
+            if found.errors is not None and np.any(abs(variances - 1) > 0.1):
+                raise ValueError(
+                    "the effects were divided by their standard errors, but the matrix's diagonal "
+                    "is not 1. If it is the covariance of the effects, give --column without --se"
+                )
+    scale = 1.0 if variances is None else np.sqrt(np.where(variances > 0, variances, 1))
+    scores, standard, masked = z_scores(found, scale, options["sigma"], remarks, as_is=as_is)
+    present = np.isfinite(scores.to_numpy())
+    if (missing := np.count_nonzero(~present) - masked) and not drop_missing:
+        first = int(np.argmax(~present & ((found.values.to_numpy() != 0) | (masked == 0))))
+        raise ValueError(
+            f"{missing} score(s) are missing or infinite, the first at {found.place(first)}. "
+            "Use --drop-missing to leave them out"
+        )
+    if matrix is not None and variances is not None and drop_missing:
+        present = _dependence.complete(matrix.to_numpy(), present)
+        scores = scores.where(present)
+    rho = dependence["rho"]
+    if dependence["samples"]:
+        rho = _dependence.from_replicates(scores, other, dependence["groups"], remarks.notes)
+    elif rho is not None:
+        rho = _dependence.from_number(rho, int(present.sum()))
+    used = (
+        None if matrix is None or variances is None else matrix.to_numpy()[np.ix_(present, present)]
+    )
+    run = partial(
+        analyze, scores.to_numpy(), rho=rho, cov=matrix, drop_missing=not present.all(), **options
+    )
     try:
-        number = float(rho)
-    except ValueError:
-        raise ValueError(f"rho must be a number or the word independent, got {rho!r}") from None
-    # sqrt(d), as the output prints it, may have been rounded down.
-    return max(number, math.sqrt(d)) if number > 0.999 * math.sqrt(d) else number
-
-
-def _against_matrix(
-    scores: "pd.Series[float]", matrix: pd.DataFrame, drop: bool
-) -> tuple["pd.Series[float]", FloatArray | None]:
-    """The scores, missing where the matrix is if those are to be dropped, and their variances."""
-    ordered = aligned(scores, matrix)[0]
-    if ordered.shape != (len(scores), len(scores)):
-        return scores, None  # `analyze` reports the size.
-    variances = np.diag(ordered)
-    return (scores.mask(np.isnan(variances)) if drop else scores), variances
+        result = run()
+    except ValueError as error:
+        raise (error if used is None else _dependence.way_out(error, used)) from None
+    kept = np.asarray(scores, float)[present]
+    if used is not None:
+        _dependence.question_squares(used, dependence["cov"], remarks)
+        _dependence.question_signs(used, kept / result.sigma, remarks)
+    if options["sigma"] is None:
+        _question_sigma(result, standard, partial(run, sigma=1), remarks)
+    return Report(result, kept, None if used is None else np.diag(used))
 
 
 def from_files(
@@ -148,64 +141,58 @@ def from_files(
     s: int | None = None,
     alpha: float = 0.05,
     seed: int = 0,
+    group_column: str | None = None,
+    strata: str | None = None,
+    resamples: int = 9999,
+    as_is: bool = False,
 ) -> Report:
-    """Read the files and analyse them. The arguments are the command's options."""
-    notes: list[str] = []
-    sources = sum(source not in (None, "") for source in (rho, cov, samples))
+    """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
+    remarks, rho = Remarks([], []), None if rho == "" else rho
+    notes, sources = remarks.notes, (rho is not None) + bool(cov) + bool(samples)
     if sources > 1:
         raise ValueError("give only one of --rho, --cov and --samples")
-    if compare and (samples or not groups):
-        raise ValueError("--compare needs --groups, with FILE as the data matrix")
-    matrix, variances = None, None
-    dependence: float | RhoEstimate | None = None
-    if groups and not samples:
-        if column or se or cov:
-            raise ValueError("--column, --se and --cov do not apply to a data matrix with --groups")
-        z, dependence = contrast(
-            *files.read_groups(file, groups, notes), compare, drop_missing, notes
-        )
-        scores, sigma = pd.Series(z), 1.0 if sigma is None else sigma
-    else:
-        other, labels = pd.DataFrame(), None
-        if cov:
-            other = matrix = files.read_matrix(cov, notes, square=True)
-        elif samples and groups:
-            other, labels = files.read_groups(samples, groups, notes)
-        elif samples:
-            other = files.read_matrix(samples, notes)
-        known = _labels(*other.axes)
-        scores = files.read_scores(
-            file, notes, column=column, se=se, drop_missing=drop_missing, labels=known
-        )
-        if not sources:
-            raise ValueError(_NEED_DEPENDENCE)
-        if (cov or samples) and not (known and _labels(scores.index)):
-            notes.append("Without labels on both sides, the scores were matched by position.")
-        if samples:
-            dependence = _from_replicates(scores, other, labels, notes)
-        if matrix is not None:
-            scores, variances = _against_matrix(scores, matrix, drop_missing)
-            if (
-                scores.name == "ratio"
-                and variances is not None
-                and np.any(abs(variances - 1) > 0.1)
-            ):
-                raise ValueError(
-                    "the effects were divided by their standard errors, but the matrix's diagonal "
-                    "is not 1. If it is the covariance of the effects, give --column without --se"
-                )
-    present = np.isfinite(scores.to_numpy())
-    if rho is not None and rho != "":
-        dependence = _bound(rho, int(present.sum()))
+    if (compare or strata) and (samples or not groups):
+        raise ValueError("--compare and --strata need --groups, with FILE as the data matrix")
+    if group_column and not groups:
+        raise ValueError("--group-column names a column of the sample sheet that --groups gives")
+    options: dict[str, Any] = {"s": s, "alpha": alpha, "rng": _checks.integer("seed", seed, 0)}
+    options["n_resamples"] = _checks.integer("resamples", resamples, 0)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", LOOKS_LIKE_PVALUES[:30])  # The notes repeat it.
-        analysis = analyze(
-            scores, rho=dependence, cov=matrix, s=s, sigma=sigma, alpha=alpha,
-            rng=_checks.integer("seed", seed, 0), drop_missing=drop_missing,
-        )  # fmt: skip
-    hint = ["If these are z-scores, give --sigma 1: the answer will be sharper."] * (sigma is None)
-    return Report(
-        replace(analysis, notes=tuple(dict.fromkeys([*hint, *analysis.notes, *notes]))),
-        np.asarray(scores, np.float64)[present],
-        None if variances is None else variances[present],
-    )
+        warnings.filterwarnings("ignore", LOOKS_LIKE_PVALUES[:30])  # The result repeats it.
+        if groups and not samples:
+            if column or se or cov:
+                raise ValueError(
+                    "--column, --se and --cov do not apply to a data matrix with --groups"
+                )
+            data = files.read_groups(file, groups, notes, group_column, strata)
+            options |= {"sigma": 1.0 if sigma is None else sigma, "rho": rho}
+            report = Report(*two_groups(data, compare, drop_missing, remarks, **options), None)
+        else:
+            other, labels = pd.DataFrame(), None
+            if samples and groups:
+                other, labels, *_ = files.read_groups(samples, groups, notes, group_column, None)
+            elif source := cov or samples:
+                other = files.read_matrix(source, notes, square=bool(cov))
+            known = _dependence.names_on(*other.axes)
+            known |= set(map(files.without_alleles, known))
+            found = files.read_scores(file, notes, column=column, se=se, labels=known)
+            if not sources:
+                raise ValueError(_NEED_DEPENDENCE)
+            if (cov or samples) and not (known and _dependence.names_on(found.values.index)):
+                notes.append("Without labels on both sides, the scores were matched by position.")
+            dependence = {"rho": rho, "cov": cov, "samples": samples, "groups": labels}
+            found = _without_header(found, other.shape, notes)
+            report = _from_scores(
+                found,
+                other,
+                dependence,
+                remarks,
+                drop_missing=drop_missing,
+                as_is=as_is,
+                sigma=sigma,
+                **options,
+            )
+    result = report.analysis
+    routine = tuple(dict.fromkeys([*result.notes, *notes]))
+    alerts = tuple(dict.fromkeys([*remarks.warnings, *result.warnings]))
+    return report._replace(analysis=replace(result, notes=routine, warnings=alerts))

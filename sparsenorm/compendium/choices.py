@@ -109,7 +109,12 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
         shapes = ", ".join(name.replace(" ", "-") for name in SHAPES)
         raise ValueError(f"signal must be any of {shapes}, or a file. {text!r} is neither")
     notes: list[str] = []
-    vector = files.read_scores(str(text), notes).to_numpy(float)
+    found = files.read_scores(str(text), notes)
+    vector = found.values.to_numpy(float)
+    if not np.isfinite(vector).all():
+        raise ValueError(
+            f"{text}: {found.place(int(np.isfinite(vector).argmin()))} is missing or infinite"
+        )
     count = int(np.count_nonzero(vector))
     if not count:
         raise ValueError(f"the signal in {text} is zero everywhere, so it has no shape")

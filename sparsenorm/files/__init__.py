@@ -1,6 +1,16 @@
-"""Read tables as people save them. The command and the notebook share this one reader."""
+"""Read tables as people save them: from bytes to labelled scores, matrices and sample sheets."""
 
-from sparsenorm.files._matrices import read_groups, read_matrix
-from sparsenorm.files._scores import read_scores
+from sparsenorm.files._groups import Grouped, read_groups
+from sparsenorm.files._matrices import read_matrix, without_alleles
+from sparsenorm.files._scores import Scores, read_scores
+from sparsenorm.files._table import LEADING_ZERO
 
-__all__ = ["read_groups", "read_matrix", "read_scores"]
+__all__ = [
+    "LEADING_ZERO",
+    "Grouped",
+    "Scores",
+    "read_groups",
+    "read_matrix",
+    "read_scores",
+    "without_alleles",
+]

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from sparsenorm.files._known import COLUMNS, FORMATS, REMARKS, ROW_NAMES
+
 WHITESPACE = r"\s+"
 MISSING = frozenset(
     [
@@ -48,8 +50,8 @@ def _is_text(cell: str) -> bool:
 
 def is_comment(line: str) -> bool:
     """Whether the line is a remark. A spreadsheet's #N/A is not."""
-    start = line.lstrip(' "')[:9]
-    return start.startswith(("#", "//", "```")) and not start.casefold().startswith(
+    start = line.lstrip(' "')[:12]
+    return start.startswith(REMARKS) and not start.casefold().startswith(
         ("#n/a", "#num!", "#div/0!", "#value!")
     )
 
@@ -58,6 +60,8 @@ def split(line: str, separator: str) -> list[str]:
     """The cells of one line."""
     if separator == WHITESPACE:
         line, separator = line.replace("\t", " ").strip(), " "
+    if line.count('"') % 2:  # A stray mark must not hide the cells after it.
+        line = re.sub(r'"(?=[^"]*$)', "", line)
     try:
         return [
             cell.strip()
@@ -154,7 +158,9 @@ class _Body:
         damaged = texts == len(cells) and all(map(_DAMAGED.fullmatch, cells))
         return numbers > texts or (any(cells) and not texts) or damaged
 
-    def is_numbered_header(self, row: list[str], below: list[list[str]]) -> bool:
+    def is_numbered_header(
+        self, row: list[str], below: list[list[str]], hints: Collection[str]
+    ) -> bool:
         """Whether a first row of whole numbers names the columns, as pandas' 0, 1, 2 do."""
         width = len(self.numeric)
         cells = row if len(row) < width else self.values(row)
@@ -166,6 +172,13 @@ class _Body:
             return False
         if len(row) < width or (not row[0] and all(other[0] for other in below)):
             return True  # The corner over the row names is empty.
+        corner = not self.numeric[0] and (
+            ROW_NAMES.fullmatch(row[0]) or key(row[0]) in COLUMNS["identifier"]
+        )
+        if len(set(cells)) == len(cells) and (
+            set(cells) <= set(hints) or (corner and len(cells) > 2)
+        ):
+            return True  # They are the names that we were told to look for, or stand beside one.
         rest = [cell for other in below for cell in self.values(other) if is_number(cell)]
         fractional = sum(map(str.isdecimal, (cell.lstrip("-") for cell in rest))) < len(rest) / 2
         if row == ["0"]:  # This may well be a score, unless the file spells its zeros otherwise.
@@ -194,11 +207,14 @@ class _Body:
 
 def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
     """The layout of a table with these first lines. A header with a hinted name is preferred."""
+    known = next((form for form in FORMATS if form.start.match("".join(lines[:3]))), None)
+    if known and known.refusal:
+        raise ValueError(known.refusal)
     declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
     filled = {
         i: line.rstrip("\n")
         for i, line in enumerate(lines)
-        if line.strip(" \t\n;,|") and (i or not declared)
+        if line.strip(" \t\n;,|") and i >= (known.preamble if known else bool(declared))
     }
     content = {i: line for i, line in filled.items() if not is_comment(line)}
     if not content:
@@ -216,10 +232,9 @@ def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
     start = next((i for i in data if i > max(late, default=-1)), len(lines))
     later = [i for i in rows if i > start]
     has_header = any(i < start and len(rows[i]) == len(body.numeric) for i in rows)
-    if later and not has_header:
-        named = rows[start] == ["0"] and "0" in hints
-        if named or body.is_numbered_header(rows[start], [rows[i] for i in later]):
-            start = later[0]
+    below = [rows[i] for i in later]
+    if later and not has_header and body.is_numbered_header(rows[start], below, hints):
+        start = later[0]
 
     headers = {i: cells for i in filled if i < start and (cells := body.as_header(filled[i]))}
     hinted = [i for i, cells in headers.items() if is_hinted(cells)]
@@ -243,6 +258,6 @@ def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
         [cells for i, cells in headers.items() if i in rows and i < start],
         body.numeric,
         [row for i, row in rows.items() if i >= start],
-        sum(i < start and i != chosen for i in rows),
+        sum(bool(line.strip(" \t\n;,|")) for line in lines[:start]) - (chosen is not None),
         chosen in rows and not headers[chosen][0] and len(rows[chosen]) < len(body.numeric),
     )

@@ -1,51 +1,43 @@
 """Find the scores in a table: a named column, a usual name, or the only numbers there are."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sparsenorm._checks import FloatArray
+from sparsenorm.files._known import COLUMNS
 from sparsenorm.files._layout import key
 from sparsenorm.files._table import Table, open_table
 
-_SCORES = ("z", "zscore", "zscores", "zstat", "zvalue", "zval")
-_VAGUE = ("score", "scores")
-_EFFECTS = (
-    "beta",
-    "b",
-    "effect",
-    "effectsize",
-    "estimate",
-    "coef",
-    "logor",
-    "logfc",
-    "log2foldchange",
-)
-_PLACES = ("chr", "chrom", "bp", "pos", "id")
-_ERRORS = ("se", "stderr", "stderror", "standarderror", "sebeta", "lfcse")
+_SCORE_ROLES = ("z", "effect", "ratio", "statistic", "chi-square", "score")
 
 
-def _listing(table: Table) -> str:
-    if not table.named:
-        return f"It has no header, so its columns are called 1 to {len(table.names)}"
-    shown = ", ".join(repr(name) for name in table.names[:20])
-    return f"Its columns are {shown}{', ...' * (len(table.names) > 20)}"
+class Scores(NamedTuple):
+    """A column of a file as it stands, and the columns that say how to read it."""
+
+    values: "pd.Series[float]"
+    lines: "pd.Index[int] | None" = None  # None for a list that runs across the page.
+    name: str = ""
+    role: str = ""  # A key of `COLUMNS`, if the name is known.
+    errors: FloatArray | None = None
+    errors_name: str = ""
+    log10_pvalues: FloatArray | None = None  # NaN where a cell is no p-value.
+    pvalues_name: str = ""
+    repeated: tuple[int, ...] = ()  # Lines whose identifier has occurred before.
+
+    def place(self, i: int) -> str:
+        """Where the file has the score at this position."""
+        return (
+            f"position {i + 1}"
+            if self.lines is None
+            else f"line {self.lines[i]} (data row {i + 1})"
+        )
 
 
-def find_column(table: Table, name: str) -> int:
-    """The position of a column, whatever the case and spacing of its name."""
-    exact = [i for i, own in enumerate(table.names) if own == name]
-    found = exact or [i for i, own in enumerate(table.names) if key(own) == key(name)]
-    if len(found) != 1:
-        problem = "several columns" if found else "no column"
-        raise ValueError(f"it has {problem} called {name!r}. {_listing(table)}")
-    return found[0]
-
-
-def _usual(table: Table, names: Collection[str]) -> list[int]:
-    return [
-        i for i, name in enumerate(table.names) if key(name) in names and table.holds_numbers(i)
-    ]
+def _usual(table: Table, role: str) -> list[int]:
+    return [i for i in table.find(role) if table.holds_numbers(i)]
 
 
 def _is_row_names(table: Table) -> bool:
@@ -57,28 +49,28 @@ def _is_row_names(table: Table) -> bool:
 
 def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
     """The column of scores, or the columns of effects and of standard errors."""
-    for i in (i for i, name in enumerate(table.names) if name == "TEST"):
-        if len({row[i] for row in table.first_rows if row[i:]}) > 1:
-            raise ValueError("its column TEST has several values: keep the rows of one test only")
+    usual = {role: _usual(table, role) for role in (*_SCORE_ROLES, "error", "p", "log p")}
     if column:
-        if se and key(column) in ("or", "oddsratio", "hr", "hazardratio"):
-            raise ValueError(
-                f"{column!r} is a ratio, centred at 1: give a column with its logarithm"
-            )
-        if not se and key(column) in _EFFECTS and _usual(table, _ERRORS):
+        if not se and key(column) in COLUMNS["effect"] and usual["error"]:
             table.notes.append("The standard errors were not used. Name them with --se to divide.")
-        return [find_column(table, name) for name in (column, se) if name]
-    scores, effects, errors = (_usual(table, names) for names in (_SCORES, _EFFECTS, _ERRORS))
+        return [table.column(name) for name in (column, se) if name]
+    effects = usual["effect"] or usual["ratio"]
     if se:
         if len(effects) != 1:
-            raise ValueError(f"name the column of effects with --column. {_listing(table)}")
-        return [*effects, find_column(table, se)]
-    if len(scores) == 1:
-        return scores
-    if not scores and len(effects) == len(errors) == 1:
-        return effects + errors
-    if not scores and len(vague := _usual(table, _VAGUE)) == 1:
-        return vague
+            raise ValueError(f"name the column of effects with --column. {table.listing()}")
+        return [*effects, table.column(se)]
+    if len(usual["z"]) == 1:
+        return usual["z"]
+    if not usual["z"]:
+        if len(effects) == len(usual["error"]) == 1:
+            return effects + usual["error"]
+        # These are not z-scores as they stand, but the file's p-values say what they are worth.
+        checked = (
+            ("statistic", "chi-square", "effect", "ratio") if usual["p"] + usual["log p"] else ()
+        )
+        for role in ("score", *checked):
+            if len(usual[role]) == 1:
+                return usual[role]
     numeric = [i for i, is_numeric in enumerate(table.numeric) if is_numeric]
     if len(table.names) == 1 and len(table.first_rows) > 1:
         return [0]  # Reading it will name the first cell that is no number.
@@ -89,16 +81,14 @@ def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
     if len(numeric) > 1:
         raise ValueError(
             "choose the column of scores with --column, or give --groups if this is a data matrix. "
-            f"A plain list needs one number a line. {_listing(table)}"
+            f"A plain list needs one number a line. {table.listing()}"
         )
     return numeric
 
 
-def _one_row(table: Table) -> "pd.Series[float] | None":
+def _one_row(table: Table) -> Scores | None:
     """A list of numbers written across the page, with or without names above them."""
-    recognised = any(
-        _usual(table, names) for names in (_SCORES, _VAGUE, _EFFECTS, _ERRORS, _PLACES)
-    )
+    recognised = any(_usual(table, role) for role in ("z", "score", "effect", "error", "place"))
     if len(table.names) == 1 or not all(table.numeric) or len(table.first_rows) > 1 or recognised:
         return None
     columns = range(not table.names[0], len(table.names))  # An empty corner is over a row name.
@@ -106,11 +96,72 @@ def _one_row(table: Table) -> "pd.Series[float] | None":
     if len(frame) > 1:
         return None
     table.notes.append("The file's one row was read as the list of scores.")
-    return (
-        frame.iloc[0].set_axis(table.names[columns[0] :])
-        if table.named
-        else frame.iloc[0].reset_index(drop=True)
+    row = frame.iloc[0]
+    return Scores(
+        row.set_axis(table.names[columns[0] :]) if table.named else row.reset_index(drop=True)
     )
+
+
+def _require_one_test(name: str, cells: "pd.Series[int]") -> None:
+    """A regression's output has a row for each covariate too, and those are no scores."""
+    kinds = cells.nunique()
+    if kinds > 1 and (kinds < len(cells) or name == "TEST"):
+        raise ValueError(
+            f"its column {name} has several values, as when covariates have rows of their own (see "
+            f"line {cells.ne(cells.iloc[0]).idxmax()}): keep the rows of one test only"
+        )
+
+
+def _labels(
+    table: Table, frame: pd.DataFrame, others: list[int], labels: Collection[str]
+) -> int | None:
+    """The column that matches these labels best."""
+    # With no match at all, text still counts as labels, so that the mismatch is reported.
+    matches = {i: frame[i].isin(labels).sum() for i in others}
+    counts = all(label.isdecimal() and int(label) <= len(frame) for label in labels)
+    candidates = [
+        i for i in others if not table.numeric[i] or (matches[i] and (i == 0 or not counts))
+    ]
+    return max(candidates, key=matches.__getitem__, default=None)
+
+
+def _from_columns(table: Table, chosen: list[int], labels: Collection[str]) -> Scores:
+    rest = [i for i in range(len(table.names)) if i not in chosen]
+    pvalues = [i for role in ("p", "log p") for i in _usual(table, role) if i in rest][:1]
+    others = [i for i in rest if i not in pvalues] if labels else []
+    tests = [i for i in table.find("test") if i in rest and not table.numeric[i]]
+    texts = [i for i in rest[:1] if not table.numeric[i] and table.names[i] not in ("CHR", "CHROM")]
+    named = [i for i in table.find("identifier") if i in rest][:1]
+    frame = table.read(chosen, others, lenient=pvalues, hashed=[*tests, *(named or texts)])
+    for i in tests:
+        _require_one_test(table.names[i], frame[~i])
+
+    first, label = chosen[0], _labels(table, frame, others, labels)
+    values = frame[first].reset_index(drop=True)
+    role = next((role for role in _SCORE_ROLES if key(table.names[first]) in COLUMNS[role]), "")
+    name = table.names[first] if table.named or len(table.names) > 1 else ""
+    found = Scores(
+        values if label is None else values.set_axis(frame[label].to_list()),
+        frame.index,
+        name,
+        role,
+    )
+    if chosen[1:]:
+        errors = frame[chosen[1]]
+        if (errors < 0).any():
+            raise ValueError(f"line {(errors < 0).idxmax()} has a negative standard error")
+        found = found._replace(errors=errors.to_numpy(), errors_name=table.names[chosen[1]])
+    for i in pvalues:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.log10(frame[i]) if i in table.find("p") else -frame[i].abs()
+        found = found._replace(
+            log10_pvalues=np.where(logs <= 0, logs, np.nan), pvalues_name=table.names[i]
+        )
+    for i in named or texts:
+        again = frame[~i].duplicated() & (frame[~i] != 0)
+        if named or 2 * again.sum() < len(frame):  # Otherwise the text names a class, not a row.
+            found = found._replace(repeated=tuple(frame.index[again].tolist()))
+    return found
 
 
 def read_scores(
@@ -119,51 +170,13 @@ def read_scores(
     *,
     column: str | None = None,
     se: str | None = None,
-    drop_missing: bool = False,
-    labels: Collection[str] | None = None,
-) -> "pd.Series[float]":
-    """The scores in a file. Missing ones are an error, or with `drop_missing` become NaN.
+    labels: Collection[str] = (),
+) -> Scores:
+    """The scores in a file, with NaN for missing ones.
 
-    Given the `labels` of a matrix, the result is indexed by the column that matches them best.
-    It is named "ratio" if it is a column of effects divided by one of standard errors.
+    Given the `labels` of a matrix, they are indexed by the column that matches those best.
     """
-    hints = {key(name) for name in (column, se) if name} or {*_SCORES, *_VAGUE, *_EFFECTS}
-    with open_table(source, notes, hints) as table:
-        scores = None if column or se else _one_row(table)
-        place = "position"
-        if scores is None:
-            chosen, place = _choose(table, column, se), "line"
-            others = [i for i in range(len(table.names)) if i not in chosen] if labels else []
-            frame = table.read(chosen, others)
-            scores = frame[chosen[0]]
-            if len(chosen) == 2:
-                errors = frame[chosen[1]]
-                if (errors < 0).any():
-                    raise ValueError(f"line {(errors < 0).idxmax()} has a negative standard error")
-                scores = (scores / errors.where(np.isfinite(errors))).rename("ratio")
-            if len(table.names) > 1:
-                used = " divided by ".join(f"column {table.names[i]!r}" for i in chosen)
-                notes.append(f"The scores are {used}.")
-        bad = ~np.isfinite(scores.to_numpy())
-        if bad.any() and not drop_missing:
-            first = int(bad.argmax())
-            where = (
-                f"line {scores.index[first]} (data row {first + 1})"
-                if place == "line"
-                else f"position {first + 1}"
-            )
-            raise ValueError(
-                f"{bad.sum()} score(s) are missing or infinite, the first at {where}. "
-                "Use --drop-missing to leave them out"
-            )
-        if place == "position":
-            return scores
-        # With no match at all, text still counts as labels, so that the mismatch is reported.
-        matches = {i: frame[i].isin(labels or ()).sum() for i in others}
-        counts = all(label.isdecimal() and int(label) <= len(frame) for label in labels or ())
-        candidates = [
-            i for i in others if not table.numeric[i] or (matches[i] and (i == 0 or not counts))
-        ]
-        if not candidates:
-            return scores.reset_index(drop=True)
-        return scores.set_axis(frame[max(candidates, key=matches.__getitem__)].to_list())
+    usual = {name for role in ("z", "score", "effect") for name in COLUMNS[role]}
+    with open_table(source, notes, {key(name) for name in (column, se) if name} or usual) as table:
+        across = None if column or se else _one_row(table)
+        return across or _from_columns(table, _choose(table, column, se), labels)

@@ -11,6 +11,8 @@ import pandas as pd
 
 from sparsenorm._checks import FloatArray
 from sparsenorm.files import _layout, _text
+from sparsenorm.files._known import COLUMNS, REMARKS
+from sparsenorm.files._quotes import mend_quotes
 
 _CHUNK = 2**24  # Characters parsed at once.
 _HEAD_LINES, _HEAD_SIZE = 400, 2**21
@@ -43,6 +45,7 @@ class Table:
 
     def __init__(self, content: IO[str] | pd.DataFrame, hints: Collection[str], notes: list[str]):
         self._content, self.notes = content, notes
+        self._remarks: list[int] = []  # The lines among the rows that are comments.
         self.headers: list[list[str]] = []
         names: list[str] | None
         if isinstance(content, pd.DataFrame):
@@ -54,7 +57,9 @@ class Table:
             names, self.numeric = self._layout.names, self._layout.numeric
             self.headers, self.first_rows = self._layout.headers, self._layout.first_rows
             if self._layout.skipped:
-                notes.append(f"Skipped {self._layout.skipped} title line(s) above the table.")
+                notes.append(
+                    f"Skipped {self._layout.skipped} line(s) of titles or remarks above the table."
+                )
             if self._layout.short_header:
                 notes.append(
                     "The header is one name short, so the first column was taken as row names."
@@ -65,6 +70,29 @@ class Table:
                 notes.append(LEADING_ZERO)
         self.named = names is not None
         self.names = names or [str(i + 1) for i in range(len(self.numeric))]
+
+    def listing(self) -> str:
+        """A sentence that names the columns."""
+        if not self.named:
+            return f"It has no header, so its columns are called 1 to {len(self.names)}"
+        shown = ", ".join(repr(name) for name in self.names[:20])
+        return f"Its columns are {shown}{', ...' * (len(self.names) > 20)}"
+
+    def column(self, name: str) -> int:
+        """The position of a column, whatever the case and spacing of its name."""
+        exact = [i for i, own in enumerate(self.names) if own == name]
+        found = exact or [
+            i for i, own in enumerate(self.names) if _layout.key(own) == _layout.key(name)
+        ]
+        if len(found) != 1:
+            problem = "several columns" if found else "no column"
+            raise ValueError(f"it has {problem} called {name!r}. {self.listing()}")
+        return found[0]
+
+    def find(self, role: str) -> list[int]:
+        """The columns that have a usual name for this role, the likeliest first."""
+        keys = [_layout.key(name) for name in self.names]
+        return [i for usual in COLUMNS[role] for i, own in enumerate(keys) if own == usual]
 
     def holds_numbers(self, i: int) -> bool:
         """Whether a matrix has values in column i. A named but empty one has missing values."""
@@ -97,11 +125,12 @@ class Table:
         """Some lines as a frame indexed by line number, without empty rows and comments."""
         width, separator = len(self.names), self._layout.separator
         block = "".join(lines)
-        if any(mark in block for mark in ("#", "//", "```")):
-            kept = ["\n" if _layout.is_comment(line) else line for line in lines]
-            if kept != lines:
-                self.notes.append("Skipped comment lines among the rows.")
-            block = "".join(kept)
+        if any(mark in block for mark in REMARKS):
+            self._remarks += [first + i for i, line in enumerate(lines) if _layout.is_comment(line)]
+            lines = ["\n" if _layout.is_comment(line) else line for line in lines]
+            block = "".join(lines)
+        if '"' in block:
+            block = "".join(mend_quotes(lines, first, separator, width, self.notes))
         if width == 1:  # This is how pandas writes a missing value in a lone column.
             block = re.sub(r'(?m)^""$', "NA", block)
         # A first row of the expected width makes pandas refuse any longer one.
@@ -177,18 +206,55 @@ class Table:
             yield self._parse(lines, first, texts, decimal)
             first, lines = first + len(lines), following
 
-    def read(self, numbers: Sequence[int], texts: Sequence[int] = ()) -> pd.DataFrame:
-        """The chosen columns, keyed by position and indexed by line number."""
+    def _account_for(self, rows: "pd.Index[int]") -> None:
+        """Note the lines between the first row and the last that gave none."""
+        skipped, self._remarks = {"comment": self._remarks}, []
+        if rows[-1] - rows[0] >= len(rows):
+            used = np.r_[rows, skipped["comment"]]
+            skipped["empty"] = np.setdiff1d(np.arange(rows[0], rows[-1]), used).tolist()
+        self.notes += [
+            f"Skipped {len(lines)} {kind} line(s) among the rows, the first being line {lines[0]}."
+            for kind, lines in skipped.items()
+            if lines
+        ]
+
+    def read(
+        self,
+        numbers: Sequence[int],
+        texts: Sequence[int] = (),
+        *,
+        lenient: Sequence[int] = (),
+        hashed: Sequence[int] = (),
+    ) -> pd.DataFrame:
+        """The chosen columns, keyed by position and indexed by line number.
+
+        In a `lenient` column, what is no number becomes NaN. A `hashed` column i is kept, under the
+        key ~i, only as numbers that tell its cells apart. Missing ones are 0.
+        """
         parts = []
-        for chunk in self._chunks(numbers, texts):
+        for chunk in self._chunks(numbers, [*texts, *hashed]):
             columns: dict[int, Any] = {
                 i: to_numbers(chunk[i], f"column {self.names[i]!r}") for i in numbers
             }
+            for i in lenient:
+                cells = (
+                    chunk[i]
+                    if chunk[i].dtype.kind in "fiu"
+                    else chunk[i].astype(str).str.replace(",", ".")
+                )
+                columns[i] = pd.to_numeric(cells, errors="coerce").to_numpy(np.float64)
             columns |= {i: chunk[i].fillna("").astype(str).str.strip() for i in texts}
+            for i in hashed:
+                missing = chunk[i].isna() | chunk[i].isin([".", "NA", "-"])
+                columns[~i] = np.where(
+                    missing, 0, pd.util.hash_array(chunk[i].to_numpy(object), categorize=False)
+                )
             parts.append(pd.DataFrame(columns, index=chunk.index))
         if not sum(map(len, parts)):
             raise ValueError("it has no rows of data")
-        return pd.concat(parts)
+        frame = pd.concat(parts)
+        self._account_for(frame.index)
+        return frame
 
 
 @contextmanager

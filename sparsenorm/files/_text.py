@@ -18,10 +18,12 @@ import charset_normalizer
 import numpy as np
 import pandas as pd
 
-from sparsenorm.files._layout import is_number
+from sparsenorm.files._known import COLUMNS
+from sparsenorm.files._layout import is_number, key
 
 SIZE_LIMIT = 4 * 2**30  # Bytes, after decompression.
 _CHUNK = 2**22
+_SAMPLE = 2**16  # Bytes from which the encoding is told.
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -88,32 +90,51 @@ def _has_numbers(sheet: pd.DataFrame) -> bool:
     return sum(is_number(str(cell)) for cell in sheet.head(100).to_numpy().ravel()) > 1
 
 
-def _sheet(stream: IO[bytes], notes: list[str]) -> IO[bytes]:
-    """The first sheet of a workbook that holds numbers, as tab-separated text."""
+def _visible_sheets(stream: IO[bytes], notes: list[str]) -> dict[str, pd.DataFrame]:
     try:
         with zipfile.ZipFile(stream) as archive:
             size = sum(member.file_size for member in archive.infolist())
         if size <= SIZE_LIMIT:
-            sheets = pd.read_excel(
-                stream, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
-            )
+            with pd.ExcelFile(stream, engine="openpyxl") as book:
+                names = list(map(str, book.sheet_names))
+                hidden = [name for name in names if book.book[name].sheet_state != "visible"]
+                shown = [name for name in names if name not in hidden] or names
+                sheets = pd.read_excel(book, shown, header=None, dtype=object, na_filter=False)
+    except ImportError as error:
+        raise ImportError(
+            f"a workbook needs openpyxl 3.1.5 or later: upgrade it ({error})"
+        ) from error
     except Exception as error:  # A damaged workbook can fail in any layer of zip and XML.
         raise ValueError(
             "it is a zip archive, but not a readable xlsx workbook: unpack it first"
         ) from error
     _check_size(size)
+    notes += [
+        f"The workbook's sheet {name!r} is hidden, and was not read."
+        for name in names
+        if name not in shown
+    ]
+    return sheets
+
+
+def _sheet(stream: IO[bytes], notes: list[str]) -> IO[bytes]:
+    """The first visible sheet of a workbook that holds numbers, as tab-separated text."""
+    sheets = _visible_sheets(stream, notes)
     filled = [name for name, sheet in sheets.items() if _has_numbers(sheet)] or list(sheets)
     if len(sheets) > 1:
         notes.append(
             f"Of the workbook's sheets, {filled[0]!r} is the first with data, and was read."
         )
     # Excel's error cells, such as #N/A, arrive as NaN.
-    sheet = sheets[filled[0]].replace(r"\s+", " ", regex=True)
-    return io.BytesIO(
-        sheet.to_csv(sep="\t", header=False, index=False, na_rep="NA")
-        .replace('\n""\n', "\n\n")
-        .encode()
-    )
+    sheet = sheets[filled[0]].replace(r"\s+", " ", regex=True).replace(" ", "")
+    used = sheet.loc[:, (sheet != "").any()]
+    if used.shape[1] == 1:  # A blank among its numbers is a missing value, not an empty row.
+        cells = used.iloc[:, 0]
+        numbers = cells.map(lambda cell: is_number(str(cell))).astype(bool)
+        started = numbers | cells.map(lambda cell: key(str(cell)) in COLUMNS["z"]).astype(bool)
+        sheet = cells.mask((cells == "") & started.cummax() & numbers[::-1].cummax()).to_frame()
+    text = sheet.to_csv(sep="\t", header=False, index=False, na_rep="NA", lineterminator="\n")
+    return io.BytesIO(re.sub(r'(?m)^""$', "", text).encode())
 
 
 def _array(stream: IO[bytes]) -> pd.DataFrame:
@@ -132,7 +153,7 @@ def _array(stream: IO[bytes]) -> pd.DataFrame:
 
 def _encodings(stream: IO[bytes]) -> Iterator[str]:
     """The encodings to try, the likeliest first."""
-    head = _peek(stream, 2**16)
+    head = _peek(stream, _SAMPLE)
     marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
     if marked:
         yield marked[0]
@@ -145,6 +166,8 @@ def _encodings(stream: IO[bytes]) -> Iterator[str]:
         yield "utf-8"
         # Only labels depend on a legacy code page. Western text is by far the commonest, and too
         # short to detect; other scripts show as runs of high bytes.
+        if len(head) == _SAMPLE:  # End it at a separator, which is never part of a character.
+            head = head[: 1 + max(map(head.rfind, b"\n\r\t, "))]
         if re.search(rb"[\x80-\xff]{3}", head) and (
             guess := charset_normalizer.from_bytes(head).best()
         ):

@@ -1,0 +1,169 @@
+"""From a file's column to z-scores, checked against whatever else the file says."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from sparsenorm._checks import FloatArray
+from sparsenorm.files import Scores
+from sparsenorm.inference._sigma import masked_zeros
+
+_AS_IS = "To use the numbers as they stand, give --as-is."
+
+
+class Remarks(NamedTuple):
+    """Routine notes, and warnings that may change the answer."""
+
+    notes: list[str]
+    warnings: list[str]
+
+
+class ZScores(NamedTuple):
+    """The scores, whether the file says that their noise level is 1, and how many were left out."""
+
+    values: "pd.Series[float]"
+    standard: bool
+    masked: int = 0
+
+
+def _implied(log10_pvalues: FloatArray) -> FloatArray:
+    """The absolute z-scores with these two-sided p-values."""
+    return np.asarray(-special.ndtri_exp(log10_pvalues * np.log(10) - np.log(2)))
+
+
+def _agree(z: FloatArray, log10_pvalues: FloatArray, *, any_scale: bool) -> bool:
+    """Whether the scores have the file's p-values, two-sided or one-sided, up to rounding."""
+    usable = np.isfinite(z) & np.isfinite(log10_pvalues)
+    z, logs = z[usable], log10_pvalues[usable]
+    if not len(z):
+        return True
+    # Many tools stop at a smallest p-value. A score beyond it is no disagreement.
+    capped = logs <= min(logs.min(), -15) if logs.min() < -15 else np.zeros(len(z), dtype=bool)
+
+    def near(found: FloatArray, implied: FloatArray) -> bool:
+        if any_scale and np.any(clear := (np.abs(implied) > 0.5) & ~capped & (found != 0)):
+            found = found / np.median(np.abs(found[clear] / implied[clear]))
+        found = np.where(capped & (np.abs(found) > np.abs(implied)), implied, found)
+        drift = abs(np.sum(found**2 - implied**2))
+        each = np.all(np.abs(found - implied) <= 0.5 + 0.05 * np.abs(implied))
+        return bool(each and drift <= 0.5 * np.sqrt(2 * len(z)) + 0.02 * np.sum(implied**2))
+
+    if near(np.abs(z), _implied(logs)):
+        return True
+    one_sided = -special.ndtri_exp(np.minimum(logs, -1e-4) * np.log(10))
+    return any(near(np.maximum(sign * z, one_sided.min()), one_sided) for sign in (1, -1))
+
+
+def _as_written(found: Scores, remarks: Remarks) -> tuple[FloatArray, str]:
+    """The scores that the columns' names call for, and a description of them."""
+    z, text = found.values.to_numpy(), f"column {found.name!r}" if found.name else "the scores"
+    if found.role == "ratio" and (found.errors is not None or found.log10_pvalues is not None):
+        if np.any(z <= 0):
+            raise ValueError(
+                f"{text} holds ratios, but {found.place(int(np.argmax(z <= 0)))} is not positive"
+            )
+        z, text = np.log(z), f"the log of {text}"
+    if found.errors is not None:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            z = z / np.where(np.isfinite(found.errors), found.errors, np.nan)
+        text += f" divided by column {found.errors_name!r}"
+    if found.name:
+        remarks.notes.append(f"The scores are {text}.")
+    return np.asarray(z, float), text
+
+
+def _rebuilt(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> FloatArray:
+    """Scores that fit the file's p-values, in place of some that do not."""
+    assert found.log10_pvalues is not None
+    logs, values = found.log10_pvalues, found.values.to_numpy()
+    conflict = f"The p-values in column {found.pvalues_name!r} contradict {text}"
+    # Odds ratios and chi-squares are never negative, whatever they are called.
+    if np.nanmin(values) > 0 and found.role != "ratio" and found.errors is not None:
+        ratios = np.log(values) / found.errors
+        if _agree(ratios, logs, any_scale=False):
+            remarks.warnings.append(
+                f"{conflict}, but fit it as an odds ratio. Its log was used. {_AS_IS}"
+            )
+            return np.asarray(ratios)
+    both = np.isfinite(z) & np.isfinite(logs)
+    if both.sum() >= 20 and not stats.spearmanr(np.abs(z[both]), -logs[both]).statistic > 0.2:
+        raise ValueError(
+            f"{conflict}, and hardly follow it. Name the right column with --column. {_AS_IS}"
+        )
+    if np.any(lost := np.isfinite(z) & np.isnan(logs)):
+        remarks.warnings.append(
+            f"{lost.sum()} score(s) have no usable p-value, and count as missing."
+        )
+    if np.any(vanished := logs == -np.inf):
+        logs = np.maximum(logs, np.min(logs, where=np.isfinite(logs), initial=0))
+        remarks.warnings.append(
+            f"{vanished.sum()} p-value(s) of 0 were raised to the smallest other one."
+        )
+    remarks.warnings.insert(
+        0,
+        f"{conflict}: those are not z-scores. The scores were rebuilt from the p-values, taken "
+        f"as two-sided. {_AS_IS}",
+    )
+    return np.where(np.isnan(z), np.nan, np.where(z < 0, -1, 1) * _implied(logs))
+
+
+def _unchecked(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> None:
+    """With no p-values to go by, object to scores that cannot be z-scores."""
+    present = z[np.isfinite(z)]
+    one_sign = len(present) >= 20 and present.min() >= 0 and present.max() > 1
+    near_one = found.role == "effect" and abs(np.nanmedian(found.values) - 1) < 0.2
+    ratios = (found.role == "ratio" and found.errors is None) or (near_one and one_sign)
+    if ratios or found.role == "chi-square":
+        kind = "odds ratios" if ratios else "chi-squares"
+        cure = "their logs, with standard errors" if ratios else "their roots"
+        raise ValueError(
+            f"column {found.name!r} seems to hold {kind}, which are not centred at 0. "
+            f"Give {cure}, or add a column of p-values. {_AS_IS}"
+        )
+    if one_sign:
+        (remarks.notes if found.role == "z" else remarks.warnings).append(
+            "No score is negative. Absolute z-scores are fine. But odds ratios, chi-squares and "
+            "other numbers that are not centred at 0 give false discoveries: convert them first."
+        )
+    elif found.role == "statistic" and found.errors is None:
+        remarks.warnings.append(
+            f"If {text} holds t-statistics with few degrees of freedom, their heavy tails give "
+            "false discoveries. Add a column of p-values, and the scores will be rebuilt from it."
+        )
+
+
+def z_scores(
+    found: Scores, scale: FloatArray | float, sigma: float | None, remarks: Remarks, *, as_is: bool
+) -> ZScores:
+    """The scores to analyse. `scale` is each one's standard deviation over sigma, by the matrix."""
+    z, text = _as_written(found, remarks)
+    standard = found.role == "z" or found.errors is not None
+    if found.repeated:
+        remarks.warnings.append(
+            f"{len(found.repeated)} row(s) repeat an earlier identifier, the first at line "
+            f"{found.repeated[0]}. A score that is listed twice counts twice: remove the copies."
+        )
+    if as_is:
+        return ZScores(pd.Series(z, found.values.index), standard)
+    if found.log10_pvalues is None or not np.isfinite(found.log10_pvalues).any():
+        if np.isfinite(z).any():
+            _unchecked(found, z, text, remarks)
+    else:
+        free = sigma is None and not standard
+        unit = scale if standard else scale * (sigma or 1)
+        if _agree(z / unit, found.log10_pvalues, any_scale=free) or _agree(
+            z / scale / (sigma or 1), found.log10_pvalues, any_scale=False
+        ):
+            standard = standard or _agree(z / scale, found.log10_pvalues, any_scale=False)
+        else:
+            z, standard = scale * _rebuilt(found, z, text, remarks), True
+    masked = masked_zeros(z)
+    if masked and np.count_nonzero(z) >= 20:
+        remarks.warnings.append(
+            f"{masked} of the {len(z)} scores are exactly 0, far more than rounding explains. They "
+            f"were taken for masked values, and left out. {_AS_IS}"
+        )
+        return ZScores(pd.Series(np.where(z == 0, np.nan, z), found.values.index), standard, masked)
+    return ZScores(pd.Series(z, found.values.index), standard)

@@ -1,0 +1,61 @@
+"""What we know of other tools' files: their column names and their layouts. Add new ones here."""
+
+import re
+from typing import NamedTuple
+
+# By role, in order of preference, and written without case or punctuation.
+_COLUMNS = {
+    "z": "z zscore zscores zstat zvalue zval",
+    "effect": "beta b effect effectsize estimate coef logor logfc log2foldchange",
+    "ratio": "or oddsratio hr hazardratio",
+    "error": "se stderr stderror standarderror sebeta lfcse logorse",
+    "statistic": "stat zorf t tstat tvalue tstatistic",
+    "chi-square": "chisq chi2 chisquare chisquared",
+    "score": "score scores",
+    "p": "p pval pvalue pvalues pvals",
+    "log p": "log10p neglog10p neglog10pvalue mlog10p minuslog10p lp",
+    "place": "chr chrom bp pos id",
+    "test": "test term",
+    "identifier": "snp rsid snpid variantid variant markerid markername marker id probe probeid "
+    "idref geneid gene featureid name",
+    "annotation": "age sex batch length chr start end strand description",
+    "group": "group groups label condition class status treatment phenotype",
+    "first of pair": "snpa ida",
+    "second of pair": "snpb idb",
+    "r": "r phasedr unphasedr",
+    "r squared": "r2 phasedr2 unphasedr2",
+}
+COLUMNS = {role: tuple(names.split()) for role, names in _COLUMNS.items()}
+
+ROW_NAMES = re.compile(
+    r"[fi]?id|.*[_ .]id|(sample|subject|patient|donor|gene|entrez)(id)?|rownames|index|bp|pos",
+    re.IGNORECASE,
+)
+ALLELES = re.compile(r"([_:]([ACGT]+|[ID0])){1,2}$")
+
+# A line that starts with one of these is a remark. GEO's start with an exclamation mark.
+REMARKS = ("#", "//", "```", "!Series_", "!Sample_", "!Platform_", "!series_")
+
+
+class Format(NamedTuple):
+    """A layout that is known by the start of the file."""
+
+    start: re.Pattern[str]
+    preamble: int = 0  # Lines that are not part of the table.
+    refusal: str = ""  # Why it cannot be read, and what to do.
+
+
+FORMATS = (
+    Format(re.compile(r"#1\.2\s*\n\d+\s+\d+\s*\n|#1\.3\s*\n\d+\s+\d+\s+0\s+0\s*\n"), preamble=2),
+    Format(
+        re.compile(r"#1\.3\s*\n\d+\s+\d+\s+\d+\s+\d+\s*\n"),
+        refusal="it is a GCT 1.3 file with rows or columns of annotations. Save it as GCT 1.2, "
+        "or as a plain table",
+    ),
+    Format(
+        re.compile(r"##fileformat=VCF"),
+        refusal="it is a VCF, which packs each effect and its standard error into one cell. For "
+        "GWAS-VCF, unpack them and analyse the result: (echo id beta se; bcftools query -f "
+        "'%ID [%ES] [%SE]\\n' FILE) > scores.txt",
+    ),
+)
