@@ -286,13 +286,13 @@ $X(t) = sum_i (Y_i^2 \/ sigma^2 - t v_i)_+$.
 
 #proposition(11)[the rate of our estimate][
   Let the largest variance be 1, and $rho <= T$. Let $t$ solve $min(rho w(t), T mu(t)) = s t \/ 4$, and put
-  $ hat(N) = sigma sqrt((min(X(t) - T mu(t), thick 6 s + X(t + 6)) + min(4 X(t), 0.35 phi.alt))_+). $
+  $ R = min(4 X(t), 0.35 phi.alt), wide Q = min(X(t) - T mu(t), thick 6 s + X(t + 6)) + R, wide hat(N) = sigma sqrt(Q_+). $
   For every $theta$ with at most $s$ non-zero entries and every $Sigma$ in the class,
   $EE (hat(N) - norm(theta))^2 <= 16 sigma^2 phi.alt$.
 ]
 #proof[
   The left side of the equation is positive, continuous and non-increasing, so $t$ exists and is unique. Let $sigma = 1$,
-  $r = norm(theta)$, and let $S$ be the support. Call the expression in the inner brackets $Q$, and its last term $R$.
+  $r = norm(theta)$, and let $S$ be the support.
   Since $(y^2 - t)_+ = y^2 - min(y^2, t)$, without the cap $6 s + X(t + 6)$ we would have
   $ Q = norm(Y_S)^2 - W + V + R, wide W = sum_(i in S) v_i (min(tilde(Y)_i^2, t) + mu), wide
     V = sum_(i in.not S) v_i ((tilde(eps)_i^2 - t)_+ - mu). $
@@ -315,7 +315,7 @@ $X(t) = sum_i (Y_i^2 \/ sigma^2 - t v_i)_+$.
   The third is at most $s t$ in size, because $1 - mu = EE min(Z^2, t)$ lies in $[0, t]$. Take $x = abs(r + xi)$, which is within
   $abs(xi)$ of $r$. The risk is at most $(1 + sqrt(3.16 + 4 sqrt(2)))^2 rho < 16 rho$.
 ]
-#code[`estimate_norm`, given $s$ and $sigma$. The proof holds with any number in place of 6. The cap stops one large block of noise from counting more than $s$ times. The measured constant is far smaller: see @findings-ours.]
+#code[`estimate_norm`, given $s$ and $sigma$. The proof holds with any non-negative number in place of 6. The cap stops one large block of noise that just passes $t$ from counting more than $s$ times. The measured constant is far smaller: see @findings-ours.]
 
 #proposition(12)[the exact tail of the energy; compare @imhof][
   Let $Sigma$ have positive eigenvalues $lambda_j$, the largest being $lambda_1$, and put
@@ -338,19 +338,19 @@ $X(t) = sum_i (Y_i^2 \/ sigma^2 - t v_i)_+$.
 == Two groups <groups>
 
 There are $n$ samples of $d$ features, and perhaps strata. A _labelling_ divides the samples into two groups, with the observed
-numbers in each stratum. Let $g_0$ be the true labelling. List after it either all the others, or $B$ independent uniform
-draws from all labellings, and call the list $g_0, ..., g_B$.
+numbers in each stratum. Let $g_0$ be the true labelling, which is fixed. List after it either all the others, or $B$ uniform
+draws from all labellings, independent of one another and of the data, and call the list $g_0, ..., g_B$.
 
 #proposition(13)[the permutation p-value; compare @westfall, @phipson][
   Suppose that permuting the samples within strata does not change their joint law. Give each entry of the list a score $U_b$,
-  by any rule that treats the entries alike: reordering the list reorders the scores. Then
-  $p = \#{b : U_b >= U_0} \/ (B + 1)$ has $PP(p <= alpha) <= alpha$ for every $alpha$. So has anything larger than $p$.
+  by any rule that treats the entries alike: reordering the list reorders the scores, and permuting the samples within
+  strata, together with every labelling, changes no score. Then
+  $p = \#{b : U_b >= U_0} \/ (B + 1)$ has $PP(p <= alpha) <= alpha$ for every $alpha >= 0$. The same holds for any statistic that is at least $p$.
 ]
 #proof[
   Let $p_b$ be the same fraction with $U_b$ in place of $U_0$. Among the entries with $p_b <= alpha$, take one with the least score.
   They all count towards its fraction, so there are at most $alpha (B + 1)$ of them. Now permute the samples within strata by
-  a uniform random permutation, and carry the list along. No score changes, provided that the rule does not look at the order of the
-  samples, which we take to be part of treating entries alike. The permuted data have the same law for every permutation, so
+  a uniform random permutation, and carry the list along. No score changes. The permuted data have the same law for every permutation, so
   they are independent of it. Given those data, $g_0$ is therefore uniform, and any random $g_b$ are still independent and uniform.
   So $g_0$ is equally likely to be any entry of the list, and $PP(p_0 <= alpha)$ is the expected share of entries with $p_b <= alpha$.
 ]
@@ -360,10 +360,10 @@ draws from all labellings, and call the list $g_0, ..., g_B$.
   maximum, is as large. The entry's rank is that of $min(p_Sigma \/ 3, p_max \/ 2)$, with ties broken by $p_Sigma p_max$.
 
   Groups that differ in spread are not exchangeable, and what we do for them is empirical. Each entry has a mean, over the
-  features, of the log ratio of its groups' variances. If that is in the outer 5% of the list, the entry takes its rank from a
-  second ranking, in which every $t$ is studentized by the entry's own common ratio. This is still a rule that treats entries alike.
+  features, of the log ratio of its groups' variances. If that is in the outer 2.5% of the list on either side, the entry takes its rank from a
+  second ranking, in which every $t$ is studentized by the entry's own common ratio. These ranks are the scores, and the rule still treats entries alike. A group of one is never studentized.
   Studentizing is known to restore the level in large samples @chung, and a common ratio keeps the degrees of freedom of small ones.
-  If the true labelling is in the outer 1%, we report the larger of that p-value and the one from Welch's statistics.
+  If the true labelling is in the outer 0.5% on either side, we report the larger of that p-value and the one from Welch's statistics.
 ]
 
 == Formulas without a proof <formulas>

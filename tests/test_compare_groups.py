@@ -153,6 +153,23 @@ def test_a_floor_is_explained_by_its_cause():
     assert repr(few).startswith("Warnings")
 
 
+def test_no_p_value_is_below_its_floor():
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((12, 10)) + 10 * labels(6, 6)[:, None]
+    drawn = [sn.compare_groups(x, labels(6, 6), n_resamples=700, rng=seed) for seed in range(20)]
+    assert min(result.pvalue / result.pvalue_floor for result in drawn) == 1
+    groups = np.repeat([0, 1, 0], [4, 4, 3])[:, None]
+    x = rng.standard_normal((11, 30)) * (1 - 0.7 * groups) + 3 * groups
+    lone = sn.compare_groups(x, groups[:, 0], strata=labels(8, 3))
+    assert lone.pvalue >= lone.pvalue_floor == 1 / 70
+
+
+def test_a_large_shift_is_not_called_unequal_spread():
+    shift = 10 * labels(8, 8)[:, None]
+    results = rejections(lambda rng: shift + rng.standard_normal((16, 10)), labels(8, 8))
+    assert np.mean(["spread" in " ".join(result.warnings) for result in results]) < 0.2
+
+
 @pytest.mark.parametrize(("depth", "expected"), [(1, False), (1.5, True)])
 def test_raw_counts_of_unequal_depth_are_noticed(depth, expected):
     rng, groups = np.random.default_rng(5), labels(5, 5)

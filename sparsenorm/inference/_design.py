@@ -49,8 +49,8 @@ class Design:
 
     @property
     def floor(self) -> float:
-        """The least p-value. Where swapping the groups is one of the ways, it always ties."""
-        mirrored = all(2 * self.second[at].sum() in (0, len(at), 2 * len(at)) for at in self.strata)
+        """No p-value is less. Where swapping the groups is one of the ways, it always ties."""
+        mirrored = all(2 * self.second[at].sum() == len(at) for at in self.strata)
         return (1 + mirrored) / self.ways
 
     def centred(self, x: FloatArray) -> FloatArray:

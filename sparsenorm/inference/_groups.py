@@ -35,8 +35,13 @@ def _depth_warning(samples: FloatArray, design: Design) -> tuple[str, ...]:
     )
 
 
-def _spread_warning(found: Permuted) -> tuple[str, ...]:
+def _spread_warning(found: Permuted, residuals: FloatArray, design: Design) -> tuple[str, ...]:
     if not found.unequal or abs(math.log(found.spread)) < 0.1:
+        return ()
+    # A large shift makes the true labels' ratio stand out too, so the residuals must agree.
+    sizes, parts = np.sum(residuals**2, axis=1), (design.second, ~design.second)
+    a, b = (np.cbrt(sizes[part] / (1 - 1 / part.sum())) for part in parts)
+    if abs(a.mean() - b.mean()) < 1.65 * math.sqrt(a.var() / (len(a) - 1) + b.var() / (len(b) - 1)):
         return ()
     return (
         f"The groups differ in spread: the second group's is {found.spread:.2g} times the first's. "
@@ -47,7 +52,7 @@ def _spread_warning(found: Permuted) -> tuple[str, ...]:
 
 def _floor(design: Design, found: Permuted, alpha: float) -> tuple[float, str, bool]:
     """The least p-value possible, a sentence on its cause, and whether it affects this result."""
-    if found.labellings == design.ways or design.floor > 1 / found.labellings:
+    if found.labellings == design.ways:
         floor = design.floor
         cause = f"The design has only {design.ways} ways to give out the labels"
         cure = "Only more samples can lower that."
@@ -104,6 +109,7 @@ def comparison(
     notes = [note for note in result.notes if note != INTERVAL_HOLDS_ZERO]
     notes += [sentence] * (not matters)
     notes += [INTERVAL_HOLDS_ZERO] * (found.pvalue <= alpha and low == 0)
+    alerts = _depth_warning(data, design) + _spread_warning(found, residuals / lengths, design)
     where = "" if len(design.strata) == 1 else ", within each stratum,"
     return replace(
         result,
@@ -121,7 +127,7 @@ def comparison(
             *result.assumptions[1:],
         ),
         notes=tuple(notes),
-        warnings=(*_depth_warning(data, design), *_spread_warning(found), *[sentence] * matters),
+        warnings=alerts + (sentence,) * matters,
     ), z
 
 

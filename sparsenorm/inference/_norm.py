@@ -149,7 +149,8 @@ def estimate_norm(
     """Estimate the Euclidean norm of theta, in the units of `y`.
 
     Given `s` and `sigma`, its mean squared error is at most 16 sigma^2 phi(s, rho^2) for every
-    covariance in the class (Proposition S11), if the largest variance is 1.
+    covariance in the class (Proposition S11), if the largest variance is 1 and `rho` is at most
+    the sum of the variances.
 
     Data clearly smaller than the noise gives 0. Pure noise can give a small positive value, so
     use `signal_test` to decide whether there is a signal.
