@@ -27,6 +27,7 @@ MODULES = (
     "compendium.examples",
     "compendium.experiments",
     "compendium.levels",
+    "compendium.small_studies",
     "compendium.choices",
     "compendium.report",
 )

@@ -107,7 +107,13 @@ expression data of the R package dslabs @dslabs. Splitting each group of samples
 signal. Its Frobenius norm is #measured("B", "nci_factor") and #measured("B", "tissue_factor") times $sqrt(d)$.
 The spread of the sum of squares was #measured("B", "nci_seen") and #measured("B", "tissue_seen") times what
 that norm predicts (@real). At a nominal 0.05, the chi-square test raised up to #measured("B", "real_chi") false
-alarms, and ours #measured("B", "real_ours") (@realalarms).
+alarms, and ours #measured("B", "real_ours") (@realalarms). With spikes planted in this noise, our test given $rho$ had less power than
+Bonferroni's at #measured("B", "below") of #measured("B", "all") points, and ACAT had more than either (@realpower).
+
+In small or unbalanced groups the scores' tails are not Gaussian, and our test given $rho$ raised up to
+#measured("B", "small_normal") false alarms. So `compare_groups` permutes the labels (Proposition S13), which holds the level
+(@small). It keeps from #measured("B", "kept_low") to #measured("B", "kept_high") of the power of the better of the permuted sum and
+the permuted maximum (@smallpower). Groups of unequal spread are not exchangeable, and there its level is only approximate (@spread).
 
 Real _signals_ fit the model less well. Between cerebellum and hippocampus most genes differ. An analysis that
 has to estimate $sigma$ takes this for noise, and finds $sigma = #measured("B", "tissue_sigma")$ for scores
@@ -115,4 +121,8 @@ whose null variance is 1 (@contrasts).
 
 #shown("real_null")[The sum of squared z-scores over random splits, with the laws implied by independence and by the estimated $rho$.] <real>
 #shown("real_false_alarms")[False alarms on real noise.] <realalarms>
+#shown("real_power")[Power on real noise, with spikes on a twentieth of the genes.] <realpower>
+#measured-table("B", "small_studies")[False alarms at a nominal 0.05 for random labels, with 500 genes. The unlogged data are the cell lines' values, exponentiated.] <small>
+#measured-table("B", "small_power")[Power for 10 cell lines against 10, in a set of 100 genes, with 199 draws.] <smallpower>
+#measured-table("B", "small_spread")[False alarms for 8 samples against 24, when the small group has twice the spread.] <spread>
 #shown("real_contrasts")[Two real contrasts. The signal is not sparse, and an estimate of $sigma$ absorbs it.] <contrasts>

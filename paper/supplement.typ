@@ -23,7 +23,7 @@
   numerically, in dimensions up to $10^12$ and beside controls that fail. No experiment contradicts a rate. Four statements need correcting, and none of the
   corrections changes a rate for squared loss. The printed constants are far from the best possible, so we
   add tuned estimators, and a test and an interval that are valid in finite samples given only a bound on
-  that norm.
+  that norm. For two groups of samples we add a permutation test.
 
   *This work is independent of the paper's authors*, who have not reviewed or endorsed it. It was written
   with language models, and is not peer-reviewed.
@@ -46,7 +46,9 @@
   out only at a fixed $s \/ rho$.
 - *The guarantees need Gaussian noise.* One wild score is indistinguishable from a sparse signal, and
   @wrong shows the damage.
-- *They also need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
+- *The permutation test needs exchangeable samples.* Skewed groups of unequal spread defeat it (@spread), and the interval beside
+  it still assumes Gaussian scores.
+- *The guarantees need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
   we supply covers least when samples are few and one factor dominates (@rho).
 - *Without $sigma$, sparsity is an assumption* that the data can hardly check, and real contrasts can break it
   badly. The interval is then wide unless $rho \/ d$ is small, and is not tuned to $phi.alt^*$.

@@ -20,6 +20,7 @@ MODULES += "".join(
         "experiments",
         "levels",
         "page",
+        "small_studies",
         "plots",
         "report",
     )
