@@ -140,6 +140,8 @@ def test_pairs_are_used_when_named_and_remarked_on_when_not(answer, refusal, dat
     assert_same(answer(*command, "--strata", "donor"), paired)
     assert "'donor' looks like pairs" in said(answer(*command))
     assert "no column called 'twin'" in refusal(*command, "--strata", "twin")
+    save("Our study,,,\n" + Path("sheet.csv").read_text(), "sheet.csv")
+    assert_same(answer(*command, "--strata", "donor"), paired)
     assert "with --group-column" in refusal(*command[:3])
     for donors in (patients, np.repeat([3, 1, 4, 5, 9], 2)):
         inside = samples.assign(arm=groups, donor=donors)

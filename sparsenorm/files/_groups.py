@@ -29,6 +29,9 @@ def _sheet(table: Table) -> pd.DataFrame:
     cells = table.read([], range(len(table.names))).reset_index(drop=True)
     if len(cells) == 1:
         return pd.DataFrame({"1": cells.iloc[0].to_list()})
+    if not table.named and (titles := int(((cells != "").sum(axis=1) > 1).argmax())):
+        table.notes.append(f"Skipped {titles} title(s) above the sample sheet.")
+        cells = cells.iloc[titles:]
     return cells.set_axis(table.names if table.named else cells.iloc[0].to_list(), axis=1)
 
 
