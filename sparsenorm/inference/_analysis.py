@@ -35,7 +35,7 @@ def _assumptions(setting: Setting, source: str) -> tuple[str, ...]:
     if setting.sigma is None:
         stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
     else:
-        stated.append("The noise level sigma is as given.")
+        stated.append(f"The noise level sigma is known to be {setting.sigma / setting.unit:.4g}.")
         if setting.s is not None:
             stated.append(
                 f"At most {setting.s} scores carry signal. The estimate and the high end of the "
