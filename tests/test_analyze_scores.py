@@ -84,6 +84,58 @@ def test_what_cannot_be_rebuilt_is_refused(answer, refusal):
     assert_same(answer("scores.tsv", *KNOWN, "--as-is"), RIGHT)
 
 
+@pytest.mark.parametrize("name", ["Pr(>|t|)", "Pr...t..", "P>|t|", "p.value"])
+def test_a_table_of_regressions_is_checked_against_its_p_values(answer, name):
+    t = np.sign(Z) * stats.t.isf(P / 2, 4)
+    columns = {"Estimate": t * SE, "Std. Error": SE, "t value": t}
+    assert_same(answer(table(**columns, **{name: P}), *KNOWN), RIGHT, rtol=1e-6)
+    assert "t-statistics" in said(answer(table(**columns), *KNOWN))
+
+
+def test_a_bound_in_place_of_the_first_p_value_loses_no_row(answer):
+    got = answer(table(stat=Z, P=["<0.001", "<0.001", *P[2:]]), *KNOWN)
+    assert_same(got, RIGHT)
+    assert not got["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("P", P), ("LOG10P", -np.log10(P)), ("log10_p", np.log10(P))]
+)
+def test_a_column_of_p_values_is_turned_into_scores(answer, name, values):
+    got = answer(table(N=900, **{name: values}), "--column", name, *KNOWN)
+    assert_same(got, RIGHT, rtol=1e-6)
+    assert "holds p-values" in said(got)
+    assert_same(answer(table(**{name: Z}), *KNOWN), RIGHT)
+
+
+def test_p_values_of_0_do_not_erase_the_strongest_scores(answer, refusal):
+    z = np.r_[9, Z[1:]]
+    p = (2 * stats.norm.sf(np.abs(z))).round(3)
+    assert "are 0, the first at line 2" in refusal(table(BETA=z * SE, P=p), *KNOWN)
+    assert_same(answer(table(CHISQ=z**2, P=p), *KNOWN), sn.analyze(z, rho=31, sigma=1), 1e-6)
+    assert "understated" in said(answer(table(BETA=z * SE, P=[0, 1e-40, *P[2:]]), *KNOWN))
+
+
+def test_scores_whose_p_value_is_withheld_are_pointed_out(answer):
+    name = table(stat=np.r_[9, Z[1:]], pvalue=["NA", *P[1:]])
+    assert "no p-value, the first at line 2" in said(answer(name, *KNOWN))
+    assert_same(answer(name, *KNOWN, "--drop-missing"), sn.analyze(Z[1:], rho=31, sigma=1))
+
+
+def test_an_empty_column_of_effects_gives_way_to_the_odds_ratios(answer):
+    columns = {"beta": "NA", "odds_ratio": np.exp(Z * SE), "p_value": P}
+    assert_same(answer(table(**columns, standard_error=SE), *KNOWN), RIGHT, rtol=1e-6)
+    assert_same(answer(table(**columns), *KNOWN), RIGHT, rtol=1e-6)
+
+
+def test_scores_without_signs_give_the_right_sigma(answer):
+    z = np.random.default_rng(6).standard_normal(5000)
+    pd.DataFrame({"CHISQ": z**2, "P": 2 * stats.norm.sf(np.abs(z))}).to_csv("a.csv", index=False)
+    np.savetxt("b.txt", np.abs(z))
+    for name in ("a.csv", "b.txt"):  # The standard error of sigma is about 0.012.
+        assert answer(name, "--rho", "independent")["sigma"] == pytest.approx(1, abs=0.05)
+
+
 @pytest.mark.parametrize("name", ["TEST", "Test", "term"])
 def test_covariate_rows_are_refused(refusal, name):
     message = refusal(table(**{name: ["ADD", "age"] * (D // 2)}, Z=Z), *KNOWN)

@@ -13,7 +13,7 @@ from sparsenorm import _checks, files
 from sparsenorm._checks import FloatArray
 from sparsenorm.cli import _dependence
 from sparsenorm.cli._two_groups import two_groups
-from sparsenorm.cli._zscores import Remarks, z_scores
+from sparsenorm.cli._zscores import Remarks, unsigned, z_scores
 from sparsenorm.inference import Analysis, analyze
 from sparsenorm.inference._analysis import LOOKS_LIKE_PVALUES
 from sparsenorm.inference._result import format_pvalue
@@ -91,7 +91,9 @@ def _from_scores(
                     "is not 1. If it is the covariance of the effects, give --column without --se"
                 )
     scale = 1.0 if variances is None else np.sqrt(np.where(variances > 0, variances, 1))
-    scores, standard, masked = z_scores(found, scale, options["sigma"], remarks, as_is=as_is)
+    scores, standard, masked = z_scores(
+        found, scale, options["sigma"], remarks, as_is=as_is, drop_missing=drop_missing
+    )
     present = np.isfinite(scores.to_numpy())
     if (missing := np.count_nonzero(~present) - masked) and not drop_missing:
         first = int(np.argmax(~present & ((found.values.to_numpy() != 0) | (masked == 0))))
@@ -110,9 +112,10 @@ def _from_scores(
     used = (
         None if matrix is None or variances is None else matrix.to_numpy()[np.ix_(present, present)]
     )
-    run = partial(
-        analyze, scores.to_numpy(), rho=rho, cov=matrix, drop_missing=not present.all(), **options
-    )
+    y = np.asarray(scores, float)
+    if signless := unsigned(y):  # The fit of sigma expects both signs. Nothing else uses them.
+        y = y * np.resize([1, -1], len(y))
+    run = partial(analyze, y, rho=rho, cov=matrix, drop_missing=not present.all(), **options)
     try:
         result = run()
     except ValueError as error:
@@ -120,7 +123,8 @@ def _from_scores(
     kept = np.asarray(scores, float)[present]
     if used is not None:
         _dependence.question_squares(used, dependence["cov"], remarks)
-        _dependence.question_signs(used, kept / result.sigma, remarks)
+        if not signless:
+            _dependence.question_signs(used, kept / result.sigma, remarks)
     if options["sigma"] is None:
         _question_sigma(result, standard, partial(run, sigma=1), remarks)
     return Report(result, kept, None if used is None else np.diag(used))

@@ -11,6 +11,7 @@ from sparsenorm.files import Scores
 from sparsenorm.inference._sigma import masked_zeros
 
 _AS_IS = "To use the numbers as they stand, give --as-is."
+_NEGLIGIBLE = -15  # Many tools stop at a p-value with about this logarithm.
 
 
 class Remarks(NamedTuple):
@@ -39,8 +40,8 @@ def _agree(z: FloatArray, log10_pvalues: FloatArray, *, any_scale: bool) -> bool
     z, logs = z[usable], log10_pvalues[usable]
     if not len(z):
         return True
-    # Many tools stop at a smallest p-value. A score beyond it is no disagreement.
-    capped = logs <= min(logs.min(), -15) if logs.min() < -15 else np.zeros(len(z), dtype=bool)
+    # A score beyond a tool's smallest p-value is no disagreement.
+    capped = (logs == logs.min()) & (logs < _NEGLIGIBLE)
 
     def near(found: FloatArray, implied: FloatArray) -> bool:
         if any_scale and np.any(clear := (np.abs(implied) > 0.5) & ~capped & (found != 0)):
@@ -74,19 +75,54 @@ def _as_written(found: Scores, remarks: Remarks) -> tuple[FloatArray, str]:
     return np.asarray(z, float), text
 
 
+def _are_pvalues(found: Scores) -> bool:
+    """Whether the column of scores is named like p-values or their logs, and could hold them."""
+    if found.log10_pvalues is None or found.name != found.pvalues_name:
+        return False
+    values = found.values.to_numpy()
+    both_signs = np.any(values < 0) and np.any(values > 0)
+    return not both_signs and np.array_equal(np.isnan(found.log10_pvalues), np.isnan(values))
+
+
+def _from_pvalues(found: Scores, remarks: Remarks) -> FloatArray:
+    """The absolute z-scores that the file's p-values stand for."""
+    assert found.log10_pvalues is not None
+    logs = found.log10_pvalues
+    if np.any(vanished := logs == -np.inf):
+        least = np.min(logs, where=np.isfinite(logs), initial=0)
+        if least > _NEGLIGIBLE:
+            raise ValueError(
+                f"the scores have to be rebuilt from column {found.pvalues_name!r}, but "
+                f"{vanished.sum()} p-value(s) there are 0, the first at "
+                f"{found.place(int(vanished.argmax()))}. Those decide the answer: save them in "
+                f"scientific notation, or as LOG10P. {_AS_IS}"
+            )
+        logs = np.maximum(logs, least)
+        remarks.warnings.append(
+            f"{vanished.sum()} p-value(s) of 0 were raised to the smallest other one, so the size "
+            "is understated."
+        )
+    return _implied(logs)
+
+
 def _rebuilt(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> FloatArray:
     """Scores that fit the file's p-values, in place of some that do not."""
     assert found.log10_pvalues is not None
     logs, values = found.log10_pvalues, found.values.to_numpy()
     conflict = f"The p-values in column {found.pvalues_name!r} contradict {text}"
     # Odds ratios and chi-squares are never negative, whatever they are called.
-    if np.nanmin(values) > 0 and found.role != "ratio" and found.errors is not None:
-        ratios = np.log(values) / found.errors
-        if _agree(ratios, logs, any_scale=False):
-            remarks.warnings.append(
-                f"{conflict}, but fit it as an odds ratio. Its log was used. {_AS_IS}"
+    if np.nanmin(values) >= 0 and found.role != "ratio":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            kind, used, other = (
+                ("a chi-square", "root", np.sqrt(values))
+                if found.errors is None
+                else ("an odds ratio", "log", np.log(values) / found.errors)
             )
-            return np.asarray(ratios)
+        if _agree(other, logs, any_scale=False):
+            remarks.warnings.insert(
+                0, f"{conflict}, but fit it as {kind}. Its {used} was used. {_AS_IS}"
+            )
+            return np.asarray(other)
     both = np.isfinite(z) & np.isfinite(logs)
     if both.sum() >= 20 and not stats.spearmanr(np.abs(z[both]), -logs[both]).statistic > 0.2:
         raise ValueError(
@@ -96,17 +132,25 @@ def _rebuilt(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> Float
         remarks.warnings.append(
             f"{lost.sum()} score(s) have no usable p-value, and count as missing."
         )
-    if np.any(vanished := logs == -np.inf):
-        logs = np.maximum(logs, np.min(logs, where=np.isfinite(logs), initial=0))
-        remarks.warnings.append(
-            f"{vanished.sum()} p-value(s) of 0 were raised to the smallest other one."
-        )
     remarks.warnings.insert(
         0,
         f"{conflict}: those are not z-scores. The scores were rebuilt from the p-values, taken "
         f"as two-sided. {_AS_IS}",
     )
-    return np.where(np.isnan(z), np.nan, np.where(z < 0, -1, 1) * _implied(logs))
+    return np.where(np.isnan(z), np.nan, np.where(z < 0, -1, 1) * _from_pvalues(found, remarks))
+
+
+def _without_untested(found: Scores, z: FloatArray, drop: bool, remarks: Remarks) -> FloatArray:
+    """Point out scores whose p-value the file leaves out. With `drop` they become missing."""
+    assert found.untested is not None
+    if not np.any(untested := found.untested & np.isfinite(z)):
+        return z
+    remarks.warnings.append(
+        f"{untested.sum()} score(s) have no p-value, the first at "
+        f"{found.place(int(untested.argmax()))}. DESeq2 marks outliers in that way. "
+        + ("They were left out." if drop else "They were used: --drop-missing leaves them out.")
+    )
+    return np.where(untested, np.nan, z) if drop else z
 
 
 def _unchecked(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> None:
@@ -127,7 +171,7 @@ def _unchecked(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> Non
             "No score is negative. Absolute z-scores are fine. But odds ratios, chi-squares and "
             "other numbers that are not centred at 0 give false discoveries: convert them first."
         )
-    elif found.role == "statistic" and found.errors is None:
+    elif (found.role == "statistic") if found.errors is None else found.student:
         remarks.warnings.append(
             f"If {text} holds t-statistics with few degrees of freedom, their heavy tails give "
             "false discoveries. Add a column of p-values, and the scores will be rebuilt from it."
@@ -135,7 +179,13 @@ def _unchecked(found: Scores, z: FloatArray, text: str, remarks: Remarks) -> Non
 
 
 def z_scores(
-    found: Scores, scale: FloatArray | float, sigma: float | None, remarks: Remarks, *, as_is: bool
+    found: Scores,
+    scale: FloatArray | float,
+    sigma: float | None,
+    remarks: Remarks,
+    *,
+    as_is: bool,
+    drop_missing: bool,
 ) -> ZScores:
     """The scores to analyse. `scale` is each one's standard deviation over sigma, by the matrix."""
     z, text = _as_written(found, remarks)
@@ -147,16 +197,24 @@ def z_scores(
         )
     if as_is:
         return ZScores(pd.Series(z, found.values.index), standard)
-    if found.log10_pvalues is None or not np.isfinite(found.log10_pvalues).any():
+    logs = found.log10_pvalues
+    if _are_pvalues(found):
+        remarks.warnings.append(
+            f"Column {found.name!r} holds p-values, or their logarithms. They were taken as "
+            f"two-sided, and turned into z-scores. {_AS_IS}"
+        )
+        z, standard = scale * _from_pvalues(found, remarks), True
+    elif logs is None or found.name == found.pvalues_name or not np.isfinite(logs).any():
         if np.isfinite(z).any():
             _unchecked(found, z, text, remarks)
     else:
         free = sigma is None and not standard
         unit = scale if standard else scale * (sigma or 1)
-        if _agree(z / unit, found.log10_pvalues, any_scale=free) or _agree(
-            z / scale / (sigma or 1), found.log10_pvalues, any_scale=False
+        if _agree(z / unit, logs, any_scale=free) or _agree(
+            z / scale / (sigma or 1), logs, any_scale=False
         ):
-            standard = standard or _agree(z / scale, found.log10_pvalues, any_scale=False)
+            standard = standard or _agree(z / scale, logs, any_scale=False)
+            z = _without_untested(found, z, drop_missing, remarks)
         else:
             z, standard = scale * _rebuilt(found, z, text, remarks), True
     masked = masked_zeros(z)
@@ -167,3 +225,12 @@ def z_scores(
         )
         return ZScores(pd.Series(np.where(z == 0, np.nan, z), found.values.index), standard, masked)
     return ZScores(pd.Series(z, found.values.index), standard)
+
+
+def unsigned(z: FloatArray) -> bool:
+    """Whether these are absolute values: none is negative, though many are near 0."""
+    z = z[np.isfinite(z)]
+    if len(z) < 20 or z.min() < 0 or z.max() <= 1:
+        return False
+    low, median = np.quantile(z, [0.1, 0.5])  # For normal noise their ratio is 0.19.
+    return bool(low < 0.4 * median)

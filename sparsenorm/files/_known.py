@@ -6,13 +6,15 @@ from typing import NamedTuple
 # By role, in order of preference, and written without case or punctuation.
 _COLUMNS = {
     "z": "z zscore zscores zstat zvalue zval",
-    "effect": "beta b effect effectsize estimate coef logor logfc log2foldchange",
+    "effect": "beta b effect effectsize estimate coef logor logfc log2fc log2foldchange avglogfc "
+    "avglog2fc",
     "ratio": "or oddsratio hr hazardratio",
     "error": "se stderr stderror standarderror sebeta lfcse logorse",
-    "statistic": "stat zorf t tstat tvalue tstatistic",
+    "statistic": "stat statistic zorf t tstat tvalue tstatistic",
+    "student": "t tstat tvalue tstatistic",
     "chi-square": "chisq chi2 chisquare chisquared",
     "score": "score scores",
-    "p": "p pval pvalue pvalues pvals",
+    "p": "p pval pvalue pvalues pvals pwald prt prz pt pz",  # The last four as in Pr(>|t|).
     "log p": "log10p neglog10p neglog10pvalue mlog10p minuslog10p lp",
     "place": "chr chrom bp pos id",
     "test": "test term",

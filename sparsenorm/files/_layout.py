@@ -154,9 +154,9 @@ class _Body:
             enough = numbers >= sum(self.numeric) and is_number(row[-1]) and len(self.numeric) > 1
             return enough or numbers == len(row)
         cells = self.values(row)
-        numbers, texts = sum(map(is_number, cells)), sum(map(_is_text, cells))
-        damaged = texts == len(cells) and all(map(_DAMAGED.fullmatch, cells))
-        return numbers > texts or (any(cells) and not texts) or damaged
+        damaged = sum(bool(_DAMAGED.fullmatch(cell)) for cell in cells)
+        numbers, texts = sum(map(is_number, cells)) + damaged, sum(map(_is_text, cells)) - damaged
+        return numbers > texts or (any(cells) and not texts)
 
     def is_numbered_header(
         self, row: list[str], below: list[list[str]], hints: Collection[str]

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sparsenorm._checks import FloatArray
 from sparsenorm.files._known import COLUMNS
-from sparsenorm.files._layout import key
+from sparsenorm.files._layout import is_number, key
 from sparsenorm.files._table import Table, open_table
 
-_SCORE_ROLES = ("z", "effect", "ratio", "statistic", "chi-square", "score")
+_SCORE_ROLES = ("z", "effect", "ratio", "statistic", "chi-square", "score", "p", "log p")
 
 
 class Scores(NamedTuple):
@@ -26,6 +27,8 @@ class Scores(NamedTuple):
     log10_pvalues: FloatArray | None = None  # NaN where a cell is no p-value.
     pvalues_name: str = ""
     repeated: tuple[int, ...] = ()  # Lines whose identifier has occurred before.
+    untested: NDArray[np.bool_] | None = None  # Where the file leaves the p-value out.
+    student: bool = False  # Whether the file has a column of t-statistics.
 
     def place(self, i: int) -> str:
         """Where the file has the score at this position."""
@@ -49,12 +52,14 @@ def _is_row_names(table: Table) -> bool:
 
 def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
     """The column of scores, or the columns of effects and of standard errors."""
-    usual = {role: _usual(table, role) for role in (*_SCORE_ROLES, "error", "p", "log p")}
+    usual = {role: _usual(table, role) for role in (*_SCORE_ROLES, "error")}
     if column:
         if not se and key(column) in COLUMNS["effect"] and usual["error"]:
             table.notes.append("The standard errors were not used. Name them with --se to divide.")
         return [table.column(name) for name in (column, se) if name]
-    effects = usual["effect"] or usual["ratio"]
+    # Catalogues have a column for each kind of effect, and fill one of them.
+    filled = any(is_number(row[i]) for i in usual["effect"] for row in table.first_rows if row[i:])
+    effects = usual["effect"] if filled or not usual["ratio"] else usual["ratio"]
     if se:
         if len(effects) != 1:
             raise ValueError(f"name the column of effects with --column. {table.listing()}")
@@ -69,8 +74,9 @@ def _choose(table: Table, column: str | None, se: str | None) -> list[int]:
             ("statistic", "chi-square", "effect", "ratio") if usual["p"] + usual["log p"] else ()
         )
         for role in ("score", *checked):
-            if len(usual[role]) == 1:
-                return usual[role]
+            candidates = [i for i in usual[role] if role != "effect" or i in effects]
+            if len(candidates) == 1:
+                return candidates
     numeric = [i for i, is_numeric in enumerate(table.numeric) if is_numeric]
     if len(table.names) == 1 and len(table.first_rows) > 1:
         return [0]  # Reading it will name the first cell that is no number.
@@ -145,17 +151,21 @@ def _from_columns(table: Table, chosen: list[int], labels: Collection[str]) -> S
         frame.index,
         name,
         role,
+        student=bool(_usual(table, "student")),
     )
     if chosen[1:]:
         errors = frame[chosen[1]]
         if (errors < 0).any():
             raise ValueError(f"line {(errors < 0).idxmax()} has a negative standard error")
         found = found._replace(errors=errors.to_numpy(), errors_name=table.names[chosen[1]])
-    for i in pvalues:
+    own = role in ("p", "log p") and not chosen[1:]
+    for i in [first] if own else pvalues:
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.log10(frame[i]) if i in table.find("p") else -frame[i].abs()
         found = found._replace(
-            log10_pvalues=np.where(logs <= 0, logs, np.nan), pvalues_name=table.names[i]
+            log10_pvalues=np.where(logs <= 0, logs, np.nan),
+            pvalues_name=table.names[i],
+            untested=None if own else frame[~i].to_numpy(bool),
         )
     for i in named or texts:
         again = frame[~i].duplicated() & (frame[~i] != 0)

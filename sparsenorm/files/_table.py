@@ -228,8 +228,9 @@ class Table:
     ) -> pd.DataFrame:
         """The chosen columns, keyed by position and indexed by line number.
 
-        In a `lenient` column, what is no number becomes NaN. A `hashed` column i is kept, under the
-        key ~i, only as numbers that tell its cells apart. Missing ones are 0.
+        In a `lenient` column i, what is no number becomes NaN, and the key ~i tells which of those
+        cells are missing. A `hashed` column i is kept, under the key ~i, only as numbers that tell
+        its cells apart. Missing ones are 0.
         """
         parts = []
         for chunk in self._chunks(numbers, [*texts, *hashed]):
@@ -243,6 +244,8 @@ class Table:
                     else chunk[i].astype(str).str.replace(",", ".")
                 )
                 columns[i] = pd.to_numeric(cells, errors="coerce").to_numpy(np.float64)
+                others = chunk[i][np.isnan(columns[i])].fillna("").astype(str).str.casefold()
+                columns[~i] = others.isin(_layout.MISSING).reindex(chunk.index, fill_value=False)
             columns |= {i: chunk[i].fillna("").astype(str).str.strip() for i in texts}
             for i in hashed:
                 missing = chunk[i].isna() | chunk[i].isin([".", "NA", "-"])
