@@ -127,6 +127,50 @@ def test_numeric_names_over_whole_numbers_are_still_names(answer, data, ids):
     assert "by position" not in said(got, "notes")
 
 
+@pytest.mark.parametrize(
+    ("in_matrix", "in_sheet"),
+    [
+        ("X{}", "{}"),
+        ("{}", "{}.0"),
+        ("{}.0", "{}"),
+        ("{}.0", "{}.0"),
+        ("{}.1", "{}.1"),
+        ("{:02}", "{}"),
+        ("bam/S{}.sorted.bam", "S{}"),
+        ("arm.{}", "arm-{}"),
+    ],
+)
+def test_names_that_a_tool_respelled_are_matched(answer, data, in_matrix, in_sheet):
+    samples, groups = data
+    expected = sn.compare_groups(samples, groups)
+    sheet = pd.DataFrame({"mouse": map(in_sheet.format, range(1, 11)), "group": groups})
+    sheet.sort_values("group").to_csv("sheet.csv", index=False)
+    samples = samples.set_axis(list(map(in_matrix.format, range(1, 11))))
+    for layout in (samples.rename_axis("mouse"), samples.T.rename_axis("symbol"), samples.T):
+        layout.to_csv("data.csv")
+        got = answer("data.csv", "--groups", "sheet.csv")
+        assert_same(got, expected)
+        assert "by position" not in said(got, "notes")
+
+
+@pytest.mark.parametrize("corner", ["ID_REF", "probe", "Unnamed: 0", "Name", ""])
+@pytest.mark.parametrize("name", ["GSM{}", "{}"])
+def test_numbered_probes_are_not_a_sample(answer, data, corner, name):
+    samples, groups = data
+    samples = samples.set_axis([name.format(i) for i in range(1, 11)])
+    samples.T.set_axis(range(5, 5 + D)).rename_axis(corner).to_csv("data.csv")
+    pd.DataFrame({"sample": samples.index, "group": groups})[::-1].to_csv("sheet.csv", index=False)
+    assert_same(answer("data.csv", "--groups", "sheet.csv"), sn.compare_groups(samples, groups))
+
+
+def test_a_sample_that_the_sheet_lacks_is_refused(refusal, data):
+    samples, groups = data
+    samples.to_csv("data.csv")
+    sheet = pd.DataFrame({"sample": [*samples.index[:9], "other"], "group": groups})
+    sheet.to_csv("sheet.csv", index=False)
+    assert "the first being 'sj'" in refusal("data.csv", "--groups", "sheet.csv")
+
+
 def test_pairs_are_used_when_named_and_remarked_on_when_not(answer, refusal, data):
     samples, groups = data
     patients = np.repeat(list("vwxyz"), 2)
@@ -148,8 +192,11 @@ def test_pairs_are_used_when_named_and_remarked_on_when_not(answer, refusal, dat
         for layout in (inside, inside.T):
             layout.to_csv("inside.csv")
             assert_same(answer("inside.csv", "--groups", "arm", "--strata", "donor"), paired)
-    inside.to_csv("inside.csv")
-    assert "--strata donor" in said(answer("inside.csv", "--groups", "arm"))
+    for name in ("donor", "pair", "Block"):
+        inside.rename(columns={"donor": name}).to_csv("inside.csv")
+        got = answer("inside.csv", "--groups", "arm")
+        assert got["d"] == D
+        assert f"--strata {name}" in said(got)
 
 
 def test_a_sample_with_no_group_is_refused(refusal, data):

@@ -1,17 +1,16 @@
 """Read a data matrix in either orientation, with its samples' groups and strata."""
 
-from collections import Counter
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparsenorm._labels import labels_of, positions
+from sparsenorm._labels import labels_of
 from sparsenorm.files._known import COLUMNS, ROW_NAMES
-from sparsenorm.files._layout import MISSING, is_number, key
+from sparsenorm.files._layout import MISSING, is_number, key, plain_number
 from sparsenorm.files._matrices import read_matrix
+from sparsenorm.files._sheets import group_column_of, matched, named_column, read_sheet
 from sparsenorm.files._table import Table, open_table, to_numbers
 
 
@@ -24,101 +23,19 @@ class Grouped(NamedTuple):
     unused: pd.DataFrame
 
 
-def _sheet(table: Table) -> pd.DataFrame:
-    """A sample sheet or a list of labels, as text. A first row may still be its header."""
-    cells = table.read([], range(len(table.names))).reset_index(drop=True)
-    if len(cells) == 1:
-        return pd.DataFrame({"1": cells.iloc[0].to_list()})
-    if not table.named and (titles := int(((cells != "").sum(axis=1) > 1).argmax())):
-        table.notes.append(f"Skipped {titles} title(s) above the sample sheet.")
-        cells = cells.iloc[titles:]
-    return cells.set_axis(table.names if table.named else cells.iloc[0].to_list(), axis=1)
-
-
-def _named(sheet: pd.DataFrame, name: str) -> int:
-    found = [i for i, own in enumerate(sheet.columns) if key(own) == key(name)]
-    if len(found) != 1:
-        shown = ", ".join(map(repr, sheet.columns[:20]))
-        problem = "several columns" if found else "no column"
-        raise ValueError(f"it has {problem} called {name!r}. Its columns are {shown}")
-    return found[0]
-
-
-def _group_column(sheet: pd.DataFrame, name: str | None, taken: int | None) -> int:
-    if name:
-        return _named(sheet, name)
-    free = [i for i in range(sheet.shape[1]) if i != taken]
-    named = [i for i in free if key(sheet.columns[i]) in COLUMNS["group"]]
-    repeating = [i for i in free if 1 < sheet.iloc[:, i].nunique() < len(sheet)]
-    found = free if len(free) == 1 else named or repeating
-    if len(found) != 1:
-        shown = ", ".join(map(repr, sheet.columns[:20]))
-        raise ValueError(
-            f"it is not clear which column has the groups: name one of {shown} with --group-column"
-        )
-    return found[0]
-
-
-def _matched(
-    matrix: pd.DataFrame, sheet: pd.DataFrame, group: int, has_header: bool, notes: list[str]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The matrix with samples as rows, and the sheet's row for each: by name, or by position."""
-    columns = [sheet.iloc[:, i].to_list() for i in range(sheet.shape[1])]
-    ids = [
-        [cell.casefold() for cell in c]
-        for i, c in enumerate(columns)
-        if len(set(c)) == len(c) and i != group
-    ]
-    views = [view for view in (matrix, matrix.T) if not isinstance(view.index, pd.RangeIndex)]
-    for samples, names in product(views, ids):
-        own = [str(name).casefold() for name in samples.index]
-        shared = set(own) & set(names)
-        if (shared and labels_of(own)) or (shared == set(own) and len(names) <= len(own) + 1):
-            if len(set(own)) < len(own):
-                raise ValueError(
-                    f"the matrix has the sample {Counter(own).most_common(1)[0][0]!r} twice"
-                )
-            if spare := sum(name not in shared for name in names[not has_header :]):
-                notes.append(f"{spare} sample(s) of the sheet are not in the matrix.")
-            return samples, sheet.iloc[positions(own, names, "it")]
-    labels = columns[group]
-    lone = Counter(labels)[labels[0]] == 1 or labels[0] == "0"
-    if (
-        not has_header
-        and lone
-        and len(sheet) not in matrix.shape
-        and len(sheet) - 1 in matrix.shape
-    ):
-        sheet = sheet.iloc[1:]  # A header: a label that is never used again, or pandas' 0.
-    if len(sheet) not in matrix.shape:
-        raise ValueError(
-            f"it has {len(sheet)} labels, but the data is {len(matrix)} x {matrix.shape[1]}"
-        )
-    samples = matrix if len(sheet) == len(matrix) else matrix.T
-    if any(labels_of(names[-len(sheet) :]) for names in ids) and labels_of(samples.index):
-        raise ValueError(
-            f"none of its columns has the samples' names, such as {samples.index[0]!r}"
-        )
-    notes.append("The samples and their groups share no names, so they were matched by position.")
-    if len(matrix) == matrix.shape[1]:
-        notes.append("The data matrix is square. Its rows were taken to be the samples.")
-    return samples, sheet
-
-
 def _from_sheet(
     source: str, sheet_source: str, notes: list[str], group: str | None, strata: str | None
 ) -> Grouped:
     with open_table(sheet_source, notes, {key(name) for name in (group, strata) if name}) as table:
-        sheet, has_header = _sheet(table), table.named
-        layer = _named(sheet, strata) if strata else None
-        column = _group_column(sheet, group, layer)
+        sheet, has_header = read_sheet(table), table.named
+        layer = named_column(sheet, strata) if strata else None
+        column = group_column_of(sheet, group, layer)
     # Sample names that are numbers can be told from data only with the sheet's help.
-    numbers = {
-        cell for _, cells in sheet.items() if cells.is_unique for cell in cells if cell.isdecimal()
-    }
+    unique = [cells for _, cells in sheet.items() if cells.is_unique]
+    numbers = {plain_number(cell) for cells in unique for cell in cells if is_number(cell)}
     matrix = _features_only(read_matrix(source, notes, hints=numbers), notes)
     try:
-        samples, sheet = _matched(matrix, sheet, column, has_header, notes)
+        samples, sheet = matched(matrix, sheet, column, has_header, notes)
     except ValueError as error:
         raise ValueError(f"{sheet_source}: {error}") from error
     rest = [i for i in range(sheet.shape[1]) if i not in (column, layer)]

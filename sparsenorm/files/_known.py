@@ -20,7 +20,8 @@ _COLUMNS = {
     "test": "test term",
     "identifier": "snp rsid snpid variantid variant markerid markername marker id probe probeid "
     "idref geneid gene featureid name",
-    "annotation": "age sex batch length chr start end strand description",
+    "annotation": "age sex batch pair block plate litter stratum strata length chr start end "
+    "strand description",
     "group": "group groups label condition class status treatment phenotype",
     "first of pair": "snpa ida",
     "second of pair": "snpb idb",
@@ -30,8 +31,12 @@ _COLUMNS = {
 COLUMNS = {role: tuple(names.split()) for role, names in _COLUMNS.items()}
 
 ROW_NAMES = re.compile(
-    r"[fi]?id|.*[_ .]id|(sample|subject|patient|donor|gene|entrez)(id)?|rownames|index|bp|pos",
+    r"[fi]?id|.*[_ .]id|(sample|subject|patient|donor|gene|entrez|probe(set)?)(id)?|id_ref|rownames"
+    r"|index|unnamed: 0|bp|pos",
     re.IGNORECASE,
+)
+READS = re.compile(
+    r"^.*[/\\]|(\.sorted|[._]?Aligned\..*)?\.(bam|sam|cram|cel)(\.gz)?$", re.IGNORECASE
 )
 ALLELES = re.compile(r"([_:]([ACGT]+|[ID0])){1,2}$")
 

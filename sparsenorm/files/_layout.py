@@ -44,6 +44,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell.strip()))
 
 
+def plain_number(cell: str) -> str:
+    """A whole number without the zeros of 01 or 1.0. Any other cell is left as it is."""
+    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", cell)
+
+
 def _is_text(cell: str) -> bool:
     return not is_number(cell) and cell.strip().casefold() not in MISSING
 
@@ -161,31 +166,29 @@ class _Body:
     def is_numbered_header(
         self, row: list[str], below: list[list[str]], hints: Collection[str]
     ) -> bool:
-        """Whether a first row of whole numbers names the columns, as pandas' 0, 1, 2 do."""
+        """Whether a first row of numbers names the columns, as pandas' 0, 1, 2 do."""
         width = len(self.numeric)
         cells = row if len(row) < width else self.values(row)
-        cells = [cell for cell in cells if cell]
-        if not (below and cells and all(map(str.isdecimal, cells))) or len(row) not in (
-            width - 1,
-            width,
-        ):
+        corner = ROW_NAMES.fullmatch(row[0]) or key(row[0]) in COLUMNS["identifier"]
+        cells = [cell for cell in cells if cell and not (corner and cell == row[0])]
+        if not (below and cells) or len(row) not in (width - 1, width):
+            return False
+        distinct = len(set(cells)) == len(cells)
+        if distinct and set(map(plain_number, cells) if len(cells) > 2 else cells) <= set(hints):
+            return True  # They are the names that we were told to look for.
+        if not all(map(str.isdecimal, cells)):
             return False
         if len(row) < width or (not row[0] and all(other[0] for other in below)):
             return True  # The corner over the row names is empty.
-        corner = not self.numeric[0] and (
-            ROW_NAMES.fullmatch(row[0]) or key(row[0]) in COLUMNS["identifier"]
-        )
-        if len(set(cells)) == len(cells) and (
-            set(cells) <= set(hints) or (corner and len(cells) > 2)
-        ):
-            return True  # They are the names that we were told to look for, or stand beside one.
+        if distinct and corner and len(cells) > 2:
+            return True
         rest = [cell for other in below for cell in self.values(other) if is_number(cell)]
         fractional = sum(map(str.isdecimal, (cell.lstrip("-") for cell in rest))) < len(rest) / 2
         if row == ["0"]:  # This may well be a score, unless the file spells its zeros otherwise.
             return "0.0" in rest and "0" not in rest
         if cells == list(map(str, range(len(cells)))):
             return fractional or len(cells) > 2
-        return fractional and len(set(cells)) == len(cells) > 2
+        return fractional and distinct and len(cells) > 2
 
     def as_header(self, line: str) -> list[str] | None:
         """The line's cells, if they could name the columns."""

@@ -5,17 +5,20 @@ from collections.abc import Collection
 import pandas as pd
 
 from sparsenorm._labels import labels_of
-from sparsenorm.files._known import ALLELES, ROW_NAMES
+from sparsenorm.files._known import ALLELES, COLUMNS, ROW_NAMES
+from sparsenorm.files._layout import key, plain_number
 from sparsenorm.files._pairs import from_pairs, is_list_of_pairs
 from sparsenorm.files._table import Table, open_table
 
 
-def _labelled(table: Table, square: bool) -> pd.DataFrame:
+def _labelled(table: Table, square: bool, hints: Collection[str]) -> pd.DataFrame:
     """The columns of numbers, indexed by the column of row names if there is one."""
     every = range(len(table.names))
     cells = [[row[i] for row in table.first_rows if row[i:]] for i in every]
-    # Row names can be numbers. Then their header is empty, says so, or goes on to repeat them.
+    # Row names can be numbers. Then their header is empty or says so, or they occur elsewhere too.
+    first = set(map(plain_number, cells[0]))
     repeated = square and table.named and set(cells[0]) <= set(table.names[1:])
+    expected = len(first) == len(cells[0]) > 2 and first <= set(hints)
     texts = [
         i
         for i, name in enumerate(table.names)
@@ -24,7 +27,7 @@ def _labelled(table: Table, square: bool) -> pd.DataFrame:
         and (
             not table.holds_numbers(i)
             or ROW_NAMES.fullmatch(name)
-            or (i == 0 and (repeated or not name))
+            or (i == 0 and (repeated or expected or not name or key(name) in COLUMNS["identifier"]))
         )
     ]
     texts.sort(key=lambda i: labels_of(cells[i]) is None)  # Real names before a mere count.
@@ -45,7 +48,9 @@ def read_matrix(
 ) -> pd.DataFrame:
     """A matrix of numbers. An axis without names has a RangeIndex. `hints` are likely names."""
     with open_table(source, notes, hints) as table:
-        return from_pairs(table) if square and is_list_of_pairs(table) else _labelled(table, square)
+        if square and is_list_of_pairs(table):
+            return from_pairs(table)
+        return _labelled(table, square, hints)
 
 
 def without_alleles(label: object) -> str:

@@ -1,0 +1,128 @@
+"""Read a sample sheet, and match its rows with the samples of a data matrix."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import product
+
+import pandas as pd
+
+from sparsenorm._labels import labels_of, positions
+from sparsenorm.files._known import COLUMNS, READS
+from sparsenorm.files._layout import key, plain_number
+from sparsenorm.files._table import Table
+
+
+def read_sheet(table: Table) -> pd.DataFrame:
+    """A sample sheet or a list of labels, as text. A first row may still be its header."""
+    cells = table.read([], range(len(table.names))).reset_index(drop=True)
+    if len(cells) == 1:
+        return pd.DataFrame({"1": cells.iloc[0].to_list()})
+    if not table.named and (titles := int(((cells != "").sum(axis=1) > 1).argmax())):
+        table.notes.append(f"Skipped {titles} title(s) above the sample sheet.")
+        cells = cells.iloc[titles:]
+    return cells.set_axis(table.names if table.named else cells.iloc[0].to_list(), axis=1)
+
+
+def named_column(sheet: pd.DataFrame, name: str) -> int:
+    """The position of the one column with this name."""
+    found = [i for i, own in enumerate(sheet.columns) if key(own) == key(name)]
+    if len(found) != 1:
+        shown = ", ".join(map(repr, sheet.columns[:20]))
+        problem = "several columns" if found else "no column"
+        raise ValueError(f"it has {problem} called {name!r}. Its columns are {shown}")
+    return found[0]
+
+
+def group_column_of(sheet: pd.DataFrame, name: str | None, taken: int | None) -> int:
+    """The position of the groups: as named, under a usual name, or the only labels that repeat."""
+    if name:
+        return named_column(sheet, name)
+    free = [i for i in range(sheet.shape[1]) if i != taken]
+    named = [i for i in free if key(sheet.columns[i]) in COLUMNS["group"]]
+    repeating = [i for i in free if 1 < sheet.iloc[:, i].nunique() < len(sheet)]
+    found = free if len(free) == 1 else named or repeating
+    if len(found) != 1:
+        shown = ", ".join(map(repr, sheet.columns[:20]))
+        raise ValueError(
+            f"it is not clear which column has the groups: name one of {shown} with --group-column"
+        )
+    return found[0]
+
+
+def _unmangled(name: str) -> str:
+    """A sample's name without what tools do to it: a file's path, R's X and dots, 01 or 1.0."""
+    name = re.sub(r"^X(?=\d)", "", READS.sub("", name))
+    return re.sub(r"[\W_]", ".", plain_number(name).casefold())
+
+
+def _by_name(
+    matrix: pd.DataFrame,
+    ids: list[list[str]],
+    spell: Callable[[str], str],
+    has_header: bool,
+    notes: list[str],
+) -> tuple[pd.DataFrame, list[int]] | None:
+    """The matrix with samples as rows, and their rows in the sheet, if one of `ids` names them."""
+    views = [view for view in (matrix, matrix.T) if not isinstance(view.index, pd.RangeIndex)]
+    readings = []
+    for samples, cells in product(views, ids):
+        own, names = [spell(str(name)) for name in samples.index], list(map(spell, cells))
+        shared = set(own) & set(names)
+        if (shared and labels_of(own)) or (shared == set(own) and len(names) <= len(own) + 1):
+            readings.append((len(shared) / len(set(own)), samples, own, names))
+    if not readings:
+        return None
+    # Features that are numbered can share some names with the sheet by chance.
+    _, samples, own, names = max(readings, key=lambda reading: reading[0])
+    if len(set(own)) < len(own):
+        raise ValueError(f"the matrix has the sample {Counter(own).most_common(1)[0][0]!r} twice")
+    rows = positions(own, names, "it")
+    if spare := len(set(range(not has_header, len(names))) - set(rows)):
+        notes.append(f"{spare} sample(s) of the sheet are not in the matrix.")
+    return samples, rows
+
+
+def matched(
+    matrix: pd.DataFrame, sheet: pd.DataFrame, group: int, has_header: bool, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The matrix with samples as rows, and the sheet's row for each: by name, or by position."""
+    columns = [sheet.iloc[:, i].to_list() for i in range(sheet.shape[1])]
+    ids = [cells for i, cells in enumerate(columns) if len(set(cells)) == len(cells) and i != group]
+    errors = []
+    for spell in (str.casefold, _unmangled):
+        try:
+            found = _by_name(matrix, ids, spell, has_header, notes)
+        except ValueError as error:
+            errors.append(error)
+            continue
+        if found:
+            if spell is _unmangled:
+                first, own = found[1][0], str(found[0].index[0])
+                theirs = next(cells[first] for cells in ids if spell(cells[first]) == spell(own))
+                notes.append(f"Names were matched despite their spelling: {own!r} is {theirs!r}.")
+            return found[0], sheet.iloc[found[1]]
+    if errors:
+        raise errors[0]
+    labels = columns[group]
+    lone = Counter(labels)[labels[0]] == 1 or labels[0] == "0"
+    if (
+        not has_header
+        and lone
+        and len(sheet) not in matrix.shape
+        and len(sheet) - 1 in matrix.shape
+    ):
+        sheet = sheet.iloc[1:]  # A header: a label that is never used again, or pandas' 0.
+    if len(sheet) not in matrix.shape:
+        raise ValueError(
+            f"it has {len(sheet)} labels, but the data is {len(matrix)} x {matrix.shape[1]}"
+        )
+    samples = matrix if len(sheet) == len(matrix) else matrix.T
+    if any(labels_of(names[-len(sheet) :]) for names in ids) and labels_of(samples.index):
+        raise ValueError(
+            f"none of its columns has the samples' names, such as {samples.index[0]!r}"
+        )
+    notes.append("The samples and their groups share no names, so they were matched by position.")
+    if len(matrix) == matrix.shape[1]:
+        notes.append("The data matrix is square. Its rows were taken to be the samples.")
+    return samples, sheet
