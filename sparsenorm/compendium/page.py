@@ -91,7 +91,7 @@ def with_error(estimate: float, se: float) -> str:
         power = int(np.floor(np.log10(max(abs(estimate), se))))
         scaled = with_error(estimate / 10.0**power, se / 10.0**power)
         return _powers(f"({scaled})e{power}")
-    return " ± ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (estimate, se))
+    return " ± ".join(f"{round(float(x), places):.{max(places, 0)}f}" for x in (estimate, se))
 
 
 def pvalue(result: Any) -> str:
