@@ -85,7 +85,7 @@ worst cell. That bound is for the whole class, so the ratio understates the gap.
 *The test.* Like Bonferroni's test, and unlike the chi-square test, Fisher's @fisher and the Cauchy combination ACAT @liu, ours holds
 its level (@alarms), also at $2.5 times 10^(-6)$ (@fartail). It needs about as much signal as Bonferroni's when spikes are few, and about half
 when they are many and the correlation is weak. Under strong correlation ACAT needs less than our test given $rho$ (@power). Without
-$sigma$ it can need far more (@blind).
+$sigma$ it can need far more, above all for a broad signal or a short vector (@blind).
 
 *The interval* missed at most #measured("A", "misses") of the time at a nominal 0.05, on covariances chosen to break it. @widths gives its width.
 
