@@ -12,6 +12,11 @@ _PREVIEW, _FEWEST = 128, 20  # Scores looked at, and needed.
 _DECIMALS = (1e-4, 1e-3, 0.01, 0.1, 1.0)
 
 
+def _whole(ratio: FloatArray) -> NDArray[np.bool_]:
+    """Whether each row holds whole numbers, but for the relative error of single precision."""
+    return np.asarray((np.abs(ratio - np.rint(ratio)) <= 2e-7 * ratio).all(axis=-1))
+
+
 def _grid_step(size: FloatArray) -> FloatArray:
     """For each row of absolute scores, the step of a grid that they lie on, or 0.
 
@@ -21,11 +26,13 @@ def _grid_step(size: FloatArray) -> FloatArray:
     found = np.zeros(size.shape[:-1])
     with np.errstate(all="ignore"):
         doubled = np.any(np.abs(size / least - 2) < 1e-6, axis=-1, keepdims=True)
+        if not (doubled.any() or _whole(size / _DECIMALS[0]).any()):
+            return found  # The usual case. The finest decimal grid contains the others.
         for step in (*_DECIMALS, np.where(doubled, least, np.nan)):
             ratio = size / step
-            # Single precision leaves a relative error of 1e-7. Huge ratios are whole by nature.
-            fits = np.all(np.abs(ratio - np.rint(ratio)) <= 2e-7 * ratio, axis=-1)
-            fits &= np.median(ratio, axis=-1) < 1e5 if fits.any() else False
+            fits = _whole(ratio)
+            if fits.any():  # Huge ratios are whole by nature.
+                fits &= np.median(ratio, axis=-1) < 1e5
             found = np.where(fits, np.reshape(step, np.shape(step)[:-1]), found)
     return np.where(np.isfinite(least[..., 0]), found, 0.0)
 
