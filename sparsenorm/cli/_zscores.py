@@ -190,10 +190,11 @@ def z_scores(
     """The scores to analyse. `scale` is each one's standard deviation over sigma, by the matrix."""
     z, text = _as_written(found, remarks)
     standard = found.role == "z" or found.errors is not None
-    if found.repeated:
+    if found.repeated is not None and found.lines is not None and found.repeated.any():
+        lines = found.lines[found.repeated]
         remarks.warnings.append(
-            f"{len(found.repeated)} row(s) repeat an earlier identifier, the first at line "
-            f"{found.repeated[0]}. A score that is listed twice counts twice: remove the copies."
+            f"{len(lines)} row(s) repeat an earlier identifier, the first at line "
+            f"{lines[0]}. A score that is listed twice counts twice: remove the copies."
         )
     if as_is:
         return ZScores(pd.Series(z, found.values.index), standard)

@@ -26,7 +26,7 @@ class Scores(NamedTuple):
     errors_name: str = ""
     log10_pvalues: FloatArray | None = None  # NaN where a cell is no p-value.
     pvalues_name: str = ""
-    repeated: tuple[int, ...] = ()  # Lines whose identifier has occurred before.
+    repeated: NDArray[np.bool_] | None = None  # Where an identifier has occurred before.
     untested: NDArray[np.bool_] | None = None  # Where the file leaves the p-value out.
     student: bool = False  # Whether the file has a column of t-statistics.
 
@@ -170,7 +170,7 @@ def _from_columns(table: Table, chosen: list[int], labels: Collection[str]) -> S
     for i in named or texts:
         again = frame[~i].duplicated() & (frame[~i] != 0)
         if named or 2 * again.sum() < len(frame):  # Otherwise the text names a class, not a row.
-            found = found._replace(repeated=tuple(frame.index[again].tolist()))
+            found = found._replace(repeated=again.to_numpy())
     return found
 
 
