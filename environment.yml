@@ -13,6 +13,7 @@ dependencies:
       - joblib==1.6.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
+      - filelock==4.6.1
       - charset-normalizer==3.5.3
       - openpyxl==3.1.5
       - papermill==2.7.0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sphinx.cmd.build import build_main
 
-from sparsenorm.compendium.runner import label, own_notebooks
+from sparsenorm._runner.sources import label, own_notebooks
 
 ROOT = Path(__file__).resolve().parents[1]
 # The notebooks of each track, by label, in the order of the README.
@@ -16,7 +16,7 @@ TRACKS = {
     "Our new results": "G E F",
     "Your own data or estimator": "C D A Ab B Bb",
 }
-MANUAL = "methods files notebooks results symbols studies performance extending"
+MANUAL = "methods files notebooks results symbols studies performance upgrading extending"
 LIBRARY = (
     "minimax estimators rates covariance simulation simulation.tables inference groups baselines "
     "lower_bounds exact gaussian"

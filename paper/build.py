@@ -12,8 +12,9 @@ from typing import Any
 import typst
 
 from paper.results import ROOT, collect
-from sparsenorm.compendium import parameters
-from sparsenorm.compendium.runner import own_notebooks, write_whole
+from sparsenorm._runner import parameters
+from sparsenorm._runner.sources import own_notebooks
+from sparsenorm._runner.writing import write_whole
 
 _SHARED = {
     "d": "the dimension of the worked example, or the largest of a sweep",

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from sparsenorm import __version__
-from sparsenorm.compendium.runner import own_notebooks
+from sparsenorm._runner.sources import own_notebooks
 from sparsenorm.inference._constants import FITTED
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,26 +10,12 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from sparsenorm import __version__
-from sparsenorm.compendium import parameters, runner
+from sparsenorm._runner import command
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"sparsenorm: error: {message} (see {self.prog} --help)\n")
-
-
-def _reproduce(args: argparse.Namespace) -> None:
-    runner.require_extra()
-    typed, sweep = dict(args.parameter), {}
-    for name, *values in args.sweep:
-        if not values:
-            raise ValueError(f"--sweep {name} needs values, as in --sweep s 5 20 80")
-        if name in typed or name in sweep:
-            raise ValueError(f"{name} is given twice: put all of its values after one --sweep")
-        sweep[name] = values
-    given = parameters.from_files(args.parameters_file) | typed
-    options = {"sweep": sweep, "formats": args.formats, "only_mine": args.only_mine}
-    runner.reproduce(args.notebooks, given, args.out, **options)
 
 
 def _add_reproduce(commands: Any) -> None:
@@ -41,7 +27,7 @@ def _add_reproduce(commands: Any) -> None:
         epilog="example: sparsenorm reproduce D -p d 600 --sweep s 5 20 --formats pdf --out mine",
         allow_abbrev=False,
     )
-    parser.set_defaults(run=_reproduce)
+    parser.set_defaults(run=command.reproduce)
     add = parser.add_argument
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="a label such as 2 or 6b, a name, or the "
         "path of your own notebook (default: all of the compendium's)")  # fmt: skip
@@ -52,6 +38,8 @@ def _add_reproduce(commands: Any) -> None:
     add("--out", type=Path, metavar="DIR", help="where to write (default: results)")
     add("--sweep", nargs="+", action="append", default=[], metavar=("NAME", "VALUE"),
         help="run once for each value, and gather the tables; repeat it for a grid")  # fmt: skip
+    add("--resume", action="store_true", help="keep the finished points of a sweep, if the "
+        "notebook, parameters, named files and installed versions are the same")  # fmt: skip
     add("--formats", nargs="+", action="extend", default=[], choices=("pdf", "svg"),
         help="also write the figures in these formats")  # fmt: skip
     add("--only-mine", action="store_true", help="leave out the sections that do not depend on "
@@ -156,7 +144,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except KeyboardInterrupt:
-        print("sparsenorm: interrupted", file=sys.stderr)
+        advice = ". To keep the finished points, add --resume" if vars(args).get("sweep") else ""
+        print(f"sparsenorm: interrupted{advice}", file=sys.stderr)
         return 130
     except MemoryError:
         print("sparsenorm: error: memory ran out: allow more, or give less data", file=sys.stderr)

@@ -1,1 +1,1 @@
-"""What the notebooks import, and their runner."""
+"""What the notebooks import."""

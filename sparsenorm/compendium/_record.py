@@ -7,6 +7,8 @@ has no way to write infinity.
 """
 
 import json
+import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,8 @@ import pandas as pd
 
 # The runner sets this variable to the vector formats that it wants for each figure.
 FORMATS = "SPARSENORM_FORMATS"
+# It sets this one to a JSON file with the swept values, by which the gathered rows are labelled.
+LABELS = "SPARSENORM_LABELS"
 
 
 def _plain(x: Any) -> Any:
@@ -36,3 +40,16 @@ def unpacked(text: str) -> pd.DataFrame:
 def record_of(output: dict[str, Any]) -> dict[str, Any]:
     """What the compendium recorded with this output of a cell, if anything."""
     return dict(output.get("metadata", {}).get("sparsenorm", {}))
+
+
+def settle(name: str, given: Any, used: Any, by: str = "the notebook") -> None:
+    """Tell a sweep which value was `used` for a parameter, so that its rows are labelled truly.
+
+    None, or a word such as "independent", is replaced in the label. A number is never replaced.
+    """
+    path = os.environ.get(LABELS)
+    labels = json.loads(Path(path).read_text()) if path else {}
+    if path and name in labels and labels[name] == given != used:
+        if isinstance(given, int | float):
+            raise ValueError(f"{name} = {given} cannot be swept: {by} sets {name} = {used}")
+        Path(path).write_text(json.dumps(labels | {name: _plain(used)}))

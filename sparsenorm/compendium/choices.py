@@ -11,10 +11,11 @@ import pandas as pd
 
 from sparsenorm import _checks, estimate_norm, estimators, minimax, rates, reading
 from sparsenorm._checks import FloatArray
+from sparsenorm._runner import writing
 from sparsenorm._scores import takes_scores
 from sparsenorm.compendium import _own, page
+from sparsenorm.compendium._record import settle
 from sparsenorm.compendium._scoring import limits, loss, lower_bound, power_of
-from sparsenorm.compendium._writing import write_whole
 from sparsenorm.compendium.examples import Example
 from sparsenorm.simulation import SHAPES
 
@@ -45,6 +46,7 @@ def told(example: Example, sigma: float, s_told: int | None = None) -> dict[str,
     s = example.s if s_told is None else _checks.integer("s_told", s_told)
     if s > example.d:
         raise ValueError(f"s_told must be at most d = {example.d}, got {s}")
+    settle("s_told", s_told, s)
     sizes = {"s": s, "rho": example.rho, "sigma": _checks.positive("sigma", sigma), "d": example.d}
     return sizes | {"variances": example.noise.variances}
 
@@ -114,8 +116,6 @@ def methods(
             chosen[label] = _own.told(function, values, example.d)
             shown = [key if key == "variances" else f"{key} = {x:.6g}" for key, x in values.items()]
             lines.append(f"{name} is given {', '.join(['the scores', *shown])}")
-            if example.small is example:  # A sweep then sees the files that the function opens.
-                chosen[label](sigma * example.noise.sample(2, 0))
         else:
             raise ValueError(
                 f"unknown method {name!r}. Give {', '.join(known)}, or module:function"
@@ -181,6 +181,7 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
     if not count:
         raise ValueError(f"the signal in {text} is zero everywhere, so it has no shape")
     if count < len(vector) or len(vector) == d:
+        settle("d", d, len(vector), "the signal's file")
         d = len(vector)
         notes.append(f"The file is theta itself: {d} entries, of which {count} are not zero.")
     else:
@@ -190,9 +191,14 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
 
 
 def save(table: pd.DataFrame, path: str, *inputs: object) -> None:
-    """Write the table as CSV, unless that would replace one of the input files."""
+    """Write the table as CSV. An input file is refused, and any other file there is set aside."""
     target = Path(str(path)).expanduser()
     if target.is_dir() or target.resolve() in [Path(str(x)).expanduser().resolve() for x in inputs]:
         raise ValueError(f"csv must name a file that is not one of the inputs, got {path!r}")
-    write_whole(target, table.to_csv(index=False).encode())
+    content = table.to_csv(index=False).encode()
+    differs = target.exists() and writing.digest(target) != writing.digest(content)
+    aside = writing.name_aside(target) if differs else None
+    writing.write_whole(target, content, aside)
+    if aside:
+        page.notice(f"{target} may hold your edits, so it is kept as {aside}")
     page.conclude("The table is saved as:\n\n{path}", path=page.literal(path))

@@ -11,6 +11,7 @@ import numpy as np
 from sparsenorm import _checks, files, reading
 from sparsenorm._checks import FloatArray, Seed
 from sparsenorm.compendium import datasets, designs, page
+from sparsenorm.compendium._record import settle
 from sparsenorm.covariance import AR1, Blocks, Copula, Equicorrelated, Identity, Matrix, NoiseModel
 from sparsenorm.inference import aligned
 from sparsenorm.simulation import spikes
@@ -136,20 +137,29 @@ def sizes(
 ) -> Sizes:
     """s, d and rho, checked. Where s or rho is None, it follows from d."""
     d = _checks.integer("d", d, 10)
-    if rho is None or str(rho).lower() == "independent":
-        rho = usual_rho(d) if rho is None else math.sqrt(d)
-    s = min(max(1, round(usual_s(d))), d) if s is None else s
-    return Sizes(*_checks.sizes(s, d, rho))
+    bound = _bound(rho, usual_rho(d), math.sqrt(d))
+    return Sizes(*_checks.sizes(_sparsity(s, d, usual_s), d, bound))
+
+
+def _sparsity(s: int | None, d: int, usual_s: Callable[[int], float]) -> int:
+    used = _checks.sparsity(min(max(1, round(usual_s(d))), d) if s is None else s, d)
+    settle("s", s, used)
+    return used
+
+
+def _bound(rho: float | str | None, usual: float, independent: float) -> float | str:
+    used = usual if rho is None else independent if str(rho).lower() == "independent" else rho
+    settle("rho", rho, used)
+    return used
 
 
 def _built(
     name: str, model: NoiseModel, s: Any, rho: Any, usual_s: Callable[[int], float]
 ) -> Example:
     norm = model.frobenius_norm  # This refuses a model that is too large.
-    s, d, _ = sizes(model.d, s, "independent", usual_s=usual_s, usual_rho=math.sqrt)
+    d = _checks.integer("d", model.d, 10)
     known = _checks.diagonal(model.variances, d)
-    if rho is None or str(rho).lower() == "independent":
-        rho = norm if rho is None else known.norm
+    s, rho = _sparsity(s, d, usual_s), _bound(rho, norm, known.norm)
     stand_in = _built("blocks of 10", Blocks(4000, 10), None, None, usual_s) if d > _DRAWN else None
     return Example(model, name, s, _checks.frobenius_bound(rho, known), stand_in)
 
@@ -173,6 +183,7 @@ def example(
     """
     notes: list[str] = []
     name, model = _noise(str(noise), _checks.integer("d", d), notes)
+    settle("d", d, model.d, "the noise")
     diagonal = _variances(str(variances), model.d, notes)
     if diagonal is not None or str(margins).strip().lower() != "gaussian":
         model = Copula(model, margins, diagonal)

@@ -15,6 +15,7 @@ import pandas as pd
 from IPython.display import display
 
 from sparsenorm import __version__
+from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
 from sparsenorm.compendium import _verdicts
 from sparsenorm.compendium._numbers import (
     as_numbers,
@@ -76,6 +77,11 @@ def literal(text: object) -> str:
     return f"{fence}text\n{text}\n{fence}"
 
 
+def notice(text: str) -> None:
+    """Show a line of plain text. `sparsenorm reproduce` repeats it on the terminal."""
+    _markdown(literal(text), notice=text)
+
+
 def pvalue(result: Any) -> str:
     """A result's p-value as text, however small it is."""
     return quoted(format_pvalue(result.log10_pvalue), 10.0**result.log10_pvalue)
@@ -88,6 +94,8 @@ def start(**parameters: Any) -> None:
     _markdown(literal(f"sparsenorm {__version__}: {settings}"), parameters=recorded)
     if (replications := parameters.get("replications", _ENOUGH)) < _ENOUGH:
         _markdown(_TOO_FEW.format(number(replications), "trust this run's figures", _ENOUGH))
+    if replications > MOST_REPLICATIONS:  # A reader's copy, or bare papermill, has no other check.
+        require_within_limits("replications", replications)
 
 
 @contextmanager

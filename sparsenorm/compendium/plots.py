@@ -23,9 +23,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparsenorm._checks import FloatArray
+from sparsenorm._runner.writing import write_whole
 from sparsenorm.compendium._drawn import GIVEN, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed
-from sparsenorm.compendium._writing import write_whole
 
 __all__ = [
     "COLOURS",

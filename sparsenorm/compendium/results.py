@@ -1,16 +1,18 @@
 """The results of a run, as numbers: from an executed notebook, or from the folder of a run."""
 
 import json
+import os
 import re
 import warnings
 from collections.abc import Container, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sparsenorm.compendium import parameters
+from sparsenorm._runner import parameters, writing
 from sparsenorm.compendium._numbers import as_numbers, value_and_error
 from sparsenorm.compendium._record import record_of, unpacked
 
@@ -166,8 +168,12 @@ def read(notebook_or_folder: str | Path) -> Results:
     path = Path(notebook_or_folder).expanduser()
     if not path.is_dir():
         return _of_notebook(path)
-    if (path / "run.json").exists():
-        return _of_run(path)
+    ours = any(os.access(path / name, os.W_OK) for name in (writing.LOCK, writing.JOURNAL))
+    with writing.locked(path) if ours else nullcontext():  # It undoes a store that was cut short.
+        if (path / writing.JOURNAL).exists():
+            raise ValueError(f"a run was cut short while storing in {path}: read a writable copy")
+        if (path / "run.json").exists():
+            return _of_run(path)
     notebooks = [found for found in sorted(path.glob("*.ipynb")) if "." not in found.stem]
     if not notebooks:
         raise ValueError(f"{path} holds no results: it has neither a run.json nor a notebook")

@@ -270,6 +270,8 @@ class Study:
     def _run(
         self, plans: list[Plan], trials: Sequence[list[Trial]], quantile: float | None
     ) -> pd.DataFrame:
+        held = 3 * self.replications * max(map(len, trials))  # The losses, and two working copies.
+        _checks.require_memory(f"{self.replications:,} replications", held, "Give fewer.")
         split = {i: self._job_sizes(plan.route.width) for i, plan in enumerate(plans) if trials[i]}
         jobs = [
             (plans[i], trials[i], sizes, self.seed, i, j)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from sparsenorm import cli
-from sparsenorm.compendium import parameters
+from sparsenorm._runner import parameters
 
 RECORD = Path(__file__).resolve().parents[1] / "interface.json"
 MODULES = "baselines covariance estimators exact gaussian inference lower_bounds rates simulation"

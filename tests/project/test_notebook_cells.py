@@ -8,9 +8,10 @@ import nbformat
 import pytest
 from notebook_names import MODEL, steps
 
-from sparsenorm.compendium import parameters, results
+from sparsenorm._runner import _cells, parameters
+from sparsenorm._runner.sources import own_notebooks
+from sparsenorm.compendium import results
 from sparsenorm.compendium._record import record_of
-from sparsenorm.compendium.runner import _cells, own_notebooks
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = own_notebooks(ROOT)

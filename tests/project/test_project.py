@@ -17,7 +17,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from sparsenorm import __version__
-from sparsenorm.compendium import parameters
+from sparsenorm._runner import parameters
 
 FOLDED = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
 SOLUTION = {"tags": ["hide-cell"], "jupyter": {"outputs_hidden": True, "source_hidden": True}}

@@ -12,12 +12,14 @@ import psutil
 import pytest
 import tiny
 
+from sparsenorm._runner import parameters
 from sparsenorm.cli import main
-from sparsenorm.compendium import parameters, results
+from sparsenorm.compendium import results
 
-pytestmark = pytest.mark.slow  # Each test starts several kernels.
+POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
+@pytest.mark.slow
 def test_a_path_means_that_file_and_a_label_never_replaces_it(clone, capsys):
     mine = clone / "mine" / "1_tiny.ipynb"
     assert main(["reproduce", "1", "-p", "d", "200", "--out", "mine"]) == 0
@@ -34,6 +36,7 @@ def test_a_path_means_that_file_and_a_label_never_replaces_it(clone, capsys):
     assert "kept as mine/1_tiny.edited-1.ipynb" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_edited_results_are_set_aside_and_untouched_ones_replaced(clone):
     assert main(["reproduce", "--out", "out"]) == 0
     for name in ("tables/risks.tex", "values.csv", "notes.txt"):
@@ -48,6 +51,7 @@ def test_edited_results_are_set_aside_and_untouched_ones_replaced(clone):
     assert results.read("out").tables["risks"].risk[0] == 100
 
 
+@pytest.mark.slow
 def test_an_edit_saved_during_the_run_is_kept(clone):
     path = clone / "notebooks" / "1_tiny.ipynb"
     tiny.write(path, f"import pathlib\n_ = pathlib.Path({str(path)!r}).write_text('saved later')")
@@ -55,6 +59,7 @@ def test_an_edit_saved_during_the_run_is_kept(clone):
     assert path.with_name("1_tiny.edited-1.ipynb").read_text() == "saved later"
 
 
+@pytest.mark.slow
 def test_a_readers_copy_is_not_run_by_label_and_replaces_no_figure(clone):
     copies = [clone / "notebooks" / name for name in ("1_tiny_mine.ipynb", "1_tiny-Copy1.ipynb")]
     for copy in copies:
@@ -88,6 +93,7 @@ def test_a_parameters_cell_that_cannot_serve_is_named(tmp_path, cell, message):
         parameters.resolve([tiny.write(tmp_path / "mine.ipynb", parameters=cell)], {"d": "300"})
 
 
+@pytest.mark.slow
 def test_parameter_files_merge_in_order_and_text_stays_as_typed(clone):
     (clone / "a.yaml").write_text("d: 500\nfile: no\n")
     (clone / "b.yaml").write_text("d: 1e3\nflag: yes\n")
@@ -95,6 +101,7 @@ def test_parameter_files_merge_in_order_and_text_stays_as_typed(clone):
     assert results.read("results").parameters == {"d": 1000, "flag": True, "file": "no"}
 
 
+@pytest.mark.slow
 def test_personal_settings_change_no_byte(clone, monkeypatch):
     tiny.write(clone / "notebooks" / "1_tiny.ipynb", tiny.BODY + "assert 'mine' not in dir()")
     assert main(["reproduce", "--formats", "pdf", "svg", "--out", "plain"]) == 0
@@ -110,6 +117,7 @@ def test_personal_settings_change_no_byte(clone, monkeypatch):
     assert tiny.contents(clone / "personal") == tiny.contents(clone / "plain")
 
 
+@pytest.mark.slow
 def test_cell_ids_survive_an_inserted_cell(clone):
     path = clone / "notebooks" / "1_tiny.ipynb"
     ids = [cell.id for cell in nbformat.read(path, 4).cells]
@@ -126,6 +134,8 @@ def test_a_folder_that_cannot_be_written_is_refused_before_the_work(clone, capsy
     assert not (clone / "ran").exists()
 
 
+@POSIX
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_temporary_file_and_no_kernel_and_keeps_finished_runs(clone):
     slow = "import os, tempfile, time\nif d > 100:\n    tempfile.mkstemp()\n"
     slow += "    open(f'{os.getpid()}.pid', 'w').close()\n    time.sleep(600)"
@@ -142,7 +152,7 @@ def test_ctrl_c_leaves_no_temporary_file_and_no_kernel_and_keeps_finished_runs(c
         assert process.poll() is None
         time.sleep(0.1)
     process.send_signal(signal.SIGINT)
-    assert process.communicate(timeout=120)[1].endswith("sparsenorm: interrupted\n")
+    assert process.communicate(timeout=120)[1].endswith("finished points, add --resume\n")
     assert process.returncode == 130
     assert list(scratch.iterdir()) == list(clone.rglob("*.partial")) == []
     assert not any(psutil.pid_exists(int(path.stem)) for path in clone.glob("*.pid"))
@@ -151,6 +161,7 @@ def test_ctrl_c_leaves_no_temporary_file_and_no_kernel_and_keeps_finished_runs(c
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs a way to set the affinity")
+@pytest.mark.slow
 def test_a_process_that_may_use_one_core_runs_one_notebook_at_a_time(clone):
     alone = "import os, time\nos.mkdir('busy')\ntime.sleep(3)\nos.rmdir('busy')"
     tiny.write(clone / "notebooks" / "1_tiny.ipynb", alone)
@@ -160,3 +171,18 @@ def test_a_process_that_may_use_one_core_runs_one_notebook_at_a_time(clone):
         preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]),
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_a_notebook_without_the_tag_is_told_how_to_get_it(tmp_path):
+    path = tiny.write(tmp_path / "mine.ipynb")
+    path.write_text(path.read_text().replace('"parameters"', ""))
+    with pytest.raises(ValueError, match=r"no cell tagged parameters.*add the tag"):
+        parameters.resolve([path], {"d": "200"})
+
+
+def test_our_limits_do_not_bind_a_readers_notebook(tmp_path):
+    path = tiny.write(tmp_path / "mine.ipynb", parameters="d: int = 2\nalpha: float = 1.5")
+    given = {"d": "3", "alpha": "2.5"}
+    assert parameters.resolve([path], given) == {path: {"d": 3, "alpha": 2.5}}
+    with pytest.raises(ValueError, match="d must be at least 100"):
+        parameters.resolve([path], given, ours=[path])

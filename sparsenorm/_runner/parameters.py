@@ -8,15 +8,14 @@ import difflib
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-# Smallest sensible values. Parameters have one meaning in every notebook.
+MOST_REPLICATIONS = 10**7
+# The limits of the compendium's own notebooks, in all of which a name has the same meaning.
 _LEAST = {"d": 100, "replications": 10, "seed": 0, "workers": 1, "s": 1, "s_told": 1}
-_POSITIVE = {"sigma", "rho"}
-_PROBABILITIES = {"alpha", "eta"}
 
 
 class Parameter(NamedTuple):
@@ -86,6 +85,11 @@ def current(notebook: Path) -> dict[str, Any]:
     return {name: parameter.default for name, parameter, _ in lines}
 
 
+def outputs(notebook: Path) -> list[str]:
+    """The parameters that name a file to be written: their comment starts with "file to save"."""
+    return [name for name, x in declared(notebook).items() if x.meaning.startswith("file to save")]
+
+
 def from_files(paths: Sequence[Path]) -> dict[str, Written]:
     """The values in YAML files. A later file wins, as with papermill."""
     import yaml
@@ -110,18 +114,12 @@ def _number(name: str, kind: str, given: Any) -> float:
     if not math.isfinite(number) or (kind == "int" and not number.is_integer()):
         wanted = "a whole number" if kind == "int" else "a finite number"
         raise ValueError(f"parameter {name} must be {wanted}, got {given!r}")
-    if number < _LEAST.get(name, -math.inf):
-        raise ValueError(f"parameter {name} must be at least {_LEAST[name]}, got {given}")
-    if name in _POSITIVE and number <= 0:
-        raise ValueError(f"parameter {name} must be positive, got {given}")
-    if name in _PROBABILITIES and not 0 < number < 1:
-        raise ValueError(f"parameter {name} must lie strictly between 0 and 1, got {given}")
     if kind == "int":
         return int(text) if text.isdecimal() else int(number)
     return number
 
 
-def _converted(name: str, parameter: Parameter, given: Any) -> Any:
+def _typed(name: str, parameter: Parameter, given: Any) -> Any:
     kind = parameter.kind
     if isinstance(given, Written):  # For YAML, a group called no is False, and 01 is 1.
         given = given.text if kind == "str" and given.meaning is not None else given.meaning
@@ -147,15 +145,38 @@ def _converted(name: str, parameter: Parameter, given: Any) -> Any:
     return given
 
 
-def resolve(notebooks: list[Path], given: Mapping[str, Any]) -> dict[Path, dict[str, Any]]:
-    """For each notebook, the given values that it declares, converted to their declared types."""
-    accepted = {notebook: declared(notebook) for notebook in notebooks}
-    names = sorted({name for parameters in accepted.values() for name in parameters})
-    for name in given:
-        if name not in names:
-            close = difflib.get_close_matches(str(name), names, n=1)
-            hint = f" Did you mean {close[0]}?" if close else ""
-            raise ValueError(f"unknown parameter {name!r}.{hint} Known: {', '.join(names)}")
+def require_within_limits(name: str, x: float) -> None:
+    """Refuse a value that the compendium's notebooks cannot serve."""
+    if x < _LEAST.get(name, -math.inf):
+        raise ValueError(f"parameter {name} must be at least {_LEAST[name]}, got {x}")
+    if name == "replications" and x > MOST_REPLICATIONS:
+        raise ValueError(f"parameter {name} must be at most {MOST_REPLICATIONS:,}, got {x:,}")
+    if name in ("sigma", "rho") and x <= 0:
+        raise ValueError(f"parameter {name} must be positive, got {x}")
+    if name in ("alpha", "eta") and not 0 < x < 1:
+        raise ValueError(f"parameter {name} must lie strictly between 0 and 1, got {x}")
+
+
+def converted(name: str, parameter: Parameter, given: Any, is_ours: bool) -> Any:
+    """The value in its declared type. Only the compendium's own notebooks have limits."""
+    value = _typed(name, parameter, given)
+    if is_ours and isinstance(value, int | float):
+        require_within_limits(name, value)
+    return value
+
+
+def require_known(notebooks: list[Path], given: Collection[str]) -> None:
+    """Refuse a name that no notebook declares, or whose new value a notebook would not use."""
+    names = sorted({name for notebook in notebooks for name in declared(notebook)})
+    for name in (name for name in given if name not in names):
+        if not names:
+            raise ValueError(
+                f"{notebooks[0]} has no cell tagged parameters that sets a value. In JupyterLab, "
+                "select that cell and add the tag parameters in the Property Inspector"
+            )
+        close = difflib.get_close_matches(str(name), names, n=1)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        raise ValueError(f"unknown parameter {name!r}.{hint} Known: {', '.join(names)}")
     for notebook in notebooks:
         for name, _, used in _assignments(notebook, "parameters"):
             if name not in given and (changed := used & set(given)):
@@ -163,11 +184,17 @@ def resolve(notebooks: list[Path], given: Mapping[str, Any]) -> dict[Path, dict[
                     f"{notebook}: the parameters cell computes {name} from the default of "
                     f"{min(changed)}, not from your value. Move that line to a later cell"
                 )
-    return {
-        notebook: {
-            name: _converted(name, parameters[name], value)
-            for name, value in given.items()
-            if name in parameters
+
+
+def resolve(
+    notebooks: list[Path], given: Mapping[str, Any], ours: Collection[Path] = ()
+) -> dict[Path, dict[str, Any]]:
+    """For each notebook, the given values that it declares, `converted`."""
+    require_known(notebooks, given)
+    found = {}
+    for path in notebooks:
+        known = declared(path)
+        found[path] = {
+            k: converted(k, known[k], given[k], path in ours) for k in given if k in known
         }
-        for notebook, parameters in accepted.items()
-    }
+    return found

@@ -10,7 +10,8 @@ from typing import Any
 import nbformat
 from papermill.translators import PythonTranslator
 
-from sparsenorm.compendium import parameters
+from sparsenorm._runner import parameters
+from sparsenorm._runner.writing import digest
 
 # The line under a heading that tells the reader, and --only-mine, what a section depends on.
 FIXED = "*Fixed setting: this section does not use your `d`, `s`, `noise` or `rho`.*"
@@ -96,7 +97,9 @@ def fixed_sections(notebook: Any) -> dict[str, str]:
 
 
 def note_left_out(notebook: Any, titles: list[str]) -> None:
-    """Say, below the first cell, which sections were not run."""
+    """Say, below the first cell, which sections were not run, if any."""
+    if not titles:
+        return
     text = "**This run used `--only-mine`.** The code of these sections was left out:\n\n"
     text += "\n".join(f"- {title}" for title in titles)
     note = nbformat.v4.new_markdown_cell(text, metadata={"tags": [_LEFT_OUT]})
@@ -107,3 +110,16 @@ def note_left_out(notebook: Any, titles: list[str]) -> None:
 def as_bytes(notebook: Any) -> bytes:
     """The notebook's file."""
     return f"{nbformat.writes(notebook)}\n".encode()
+
+
+class Notebook:
+    """A notebook as it was when the command began. All points of a sweep run these same cells."""
+
+    def __init__(self, path: Path, *, is_ours: bool, only_mine: bool) -> None:
+        self.path, self.digest, self.cleared = path, digest(path), cleared(path)
+        self.code = "\n".join(x.source for x in self.cleared.cells if x.cell_type == "code")
+        self.defaults = parameters.current(path)
+        self.skipped = fixed_sections(self.cleared) if only_mine else {}
+        self.left_out = list(dict.fromkeys(self.skipped.values()))
+        self.outputs = parameters.outputs(path)
+        self.no_effect = ("workers", "scheduler") if is_ours else ()  # They change no result.

@@ -1,18 +1,18 @@
 """`--sweep` and `--only-mine`."""
 
 import json
+import shutil
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 import tiny
 from distributed import LocalCluster
 
+from sparsenorm._runner import _cells, _sweep
 from sparsenorm.cli import main
 from sparsenorm.compendium import results
-from sparsenorm.compendium.runner import _cells, _sweep
-
-pytestmark = pytest.mark.slow  # Each test starts several kernels.
 
 LOGGED = """
 import pandas as pd, mine
@@ -42,6 +42,7 @@ def logged(clone):
     return tiny.write(clone / "notebooks" / "1_tiny.ipynb", LOGGED)
 
 
+@pytest.mark.slow
 def test_a_grid_is_gathered_and_a_failure_loses_no_other_run(logged, capsys):
     grid = ["--sweep", "d", "100", "666", "1e2", "--sweep", "flag", "false", "true"]
     assert main(["reproduce", *grid]) == 1
@@ -60,26 +61,6 @@ def test_a_grid_is_gathered_and_a_failure_loses_no_other_run(logged, capsys):
     assert list(run.values) == ["d", "flag", "notebook", "name", "value", "se"]
 
 
-def test_a_second_run_does_only_what_is_missing_or_has_changed(logged):
-    def sweep(*values):
-        assert main(["reproduce", "--sweep", "d", *values]) == 0
-        return ran(), results.read("results").values.value.tolist()
-
-    assert sweep("100") == ([100], [200.5])
-    assert sweep("100", "200") == ([200], [200.5, 400.5])
-    assert sweep("200") == ([], [400.5])
-    Path("helper.py").write_text("def f(d):\n    return 10 * d")
-    assert sweep("100") == ([100], [1000.5])
-    Path("data.txt").write_text("0.25")
-    assert sweep("100") == ([100], [1000.25])
-    Path("results/d=100/tables/totals.csv").unlink()
-    assert sweep("100") == ([100], [1000.25])
-    tiny.add_cell(logged, "pass")
-    assert sweep("100") == ([100], [1000.25])
-    Path("unrelated.py").write_text("pass")
-    assert sweep("100") == ([], [1000.25])
-
-
 def test_values_that_differ_get_folders_that_differ_and_stay_inside():
     values = ["a/b", "a:b", "A:b", "../a", "a" * 300, "a" * 301, "", ".."]
     names = [_sweep.folder_name({"file": value}) for value in values]
@@ -94,14 +75,31 @@ def test_values_that_differ_get_folders_that_differ_and_stay_inside():
         (["--sweep", "d", "100", "many"], "parameter d must be a whole number"),
         (["--sweep", "flga", "true"], "Did you mean flag?"),
         (["--sweep", "d", "100", "-p", "d", "200"], "d is given twice"),
+        (["--resume"], "needs --sweep"),
+        (
+            [
+                "--sweep",
+                "d",
+                *map(str, range(100, 1100)),
+                "--sweep",
+                "file",
+                *map(str, range(1000)),
+            ],
+            "at most 10,000 points, and this has 1,000,000",
+        ),
+        (["D", "--sweep", "s", "2", "-p", "csv", "a.csv"], "every run would write the same csv"),
+        (["D", "-p", "replications", "1e12"], "replications must be at most 10,000,000"),
     ],
 )
-def test_a_bad_sweep_is_refused_before_any_work(logged, capsys, arguments, message):
+def test_a_bad_sweep_is_refused_before_any_work(logged, root, capsys, arguments, message):
+    if "D" in arguments:
+        shutil.copy(root / "notebooks" / "D_your_experiment.ipynb", "notebooks")
     assert main(["reproduce", *arguments]) == 1
     assert message in capsys.readouterr().err
     assert ran() == []
 
 
+@pytest.mark.slow
 def test_only_mine_leaves_out_fixed_sections_and_says_so(clone, capsys):
     fixed = [f"## Far out\n\n{_cells.FIXED}", "def helper():\n    return 7", "1 / 0"]
     mine = ["## Yours", tiny.BODY + "assert helper() == 7"]
@@ -115,6 +113,7 @@ def test_only_mine_leaves_out_fixed_sections_and_says_so(clone, capsys):
     assert "ZeroDivisionError" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_cluster_uses_the_readers_module_as_it_now_is(tmp_path, monkeypatch):
     with LocalCluster(
         n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -127,3 +126,23 @@ def test_a_sweep_on_a_cluster_uses_the_readers_module_as_it_now_is(tmp_path, mon
             assert main([*command, "-p", "scheduler", cluster.scheduler_address]) == 0
             risks = results.read("results").tables["worst_case"].risk
             assert risks.tolist() == [(2 * guess) ** 2, (3 * guess) ** 2]
+
+
+SMALL = ["reproduce", "D", "-p", "replications", "50", "-p", "methods", "tuned"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["noise", "signal"])
+def test_a_swept_d_that_a_file_overrides_is_refused(in_empty_folder, capsys, name):
+    np.savetxt("m.txt", np.eye(150) if name == "noise" else np.r_[3, 4, np.zeros(148)], "%g")
+    assert main([*SMALL, "-p", name, "m.txt", "--sweep", "d", "150", "400"]) == 1
+    assert "d = 400 cannot be swept" in capsys.readouterr().err.splitlines()[-1]
+    assert results.read("results").tables["worst_case"].d.tolist() == [150]
+
+
+@pytest.mark.slow
+def test_a_row_is_labelled_by_the_value_that_was_used(in_empty_folder):
+    grid = ["--sweep", "s", "none", "--sweep", "rho", "none", "independent"]
+    assert main([*SMALL, "-p", "d", "900", "-p", "noise", "blocks:4", *grid]) == 0
+    worst = results.read("results").tables["worst_case"]
+    assert worst[["s", "rho"]].to_numpy().tolist() == [[30 / 6, 60], [30 / 6, 30]]

@@ -1,0 +1,125 @@
+"""The two places that take a run: a folder of results, or the reference files of a checkout.
+
+OUT/.sparsenorm/ has one record for each notebook, with a digest of every file written for it.
+A file is replaced or removed only if it still has that digest. Any other file is set aside.
+"""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from sparsenorm._runner import writing
+from sparsenorm._runner._cells import Notebook
+from sparsenorm._runner.writing import HIDDEN, digest
+from sparsenorm.compendium import results
+from sparsenorm.compendium._latex import tabular
+from sparsenorm.compendium._record import packed, unpacked
+
+Record = dict[str, Any]
+
+
+class Run(NamedTuple):
+    """What is stored for a notebook.
+
+    `files` has the executed notebook, if there is one. `shown` has the name, the numbers and the
+    images (by format) of each table and figure. `record["entry"]` goes into run.json.
+    """
+
+    files: dict[str, bytes]
+    shown: list[tuple[str, pd.DataFrame | None, dict[str, bytes]]]
+    values: pd.DataFrame
+    record: Record
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    return frame.to_csv(index=False, lineterminator="\n").encode()
+
+
+def _summary(records: dict[str, Record]) -> dict[str, bytes]:
+    """run.json and values.csv, which cover all the notebooks of a folder."""
+    done = {name: record for name, record in sorted(records.items()) if "entry" in record}
+    run = {"format": 1, "notebooks": {name: record["entry"] for name, record in done.items()}}
+    parts = [unpacked(record["values"]) for record in done.values()]
+    parts.sort(key=lambda part: -part.shape[1])  # The columns of a sweep then come first.
+    return {
+        "run.json": f"{json.dumps(run, indent=1, ensure_ascii=False, default=str)}\n".encode(),
+        "values.csv": _csv(pd.concat([part for part in parts if len(part)] or parts)),
+    }
+
+
+class Folder(NamedTuple):
+    """A folder of results."""
+
+    path: Path
+
+    def records(self) -> dict[str, Record]:
+        """What is known of the files here, by owner. Files without a record count as edited."""
+        found = {}
+        for path in (self.path / HIDDEN).glob("*.json"):
+            with suppress(OSError, ValueError, KeyError, TypeError):
+                if (record := json.loads(path.read_bytes()))["format"] == 1:
+                    found[path.stem] = record
+        return found
+
+    def store(self, source: Notebook, run: Run) -> None:
+        """Replace all that the folder has for this notebook, or leave all of it as it is."""
+        stem, files, tables, names = source.path.stem, dict(run.files), [], set[str]()
+        with writing.locked(self.path):
+            others = {k: x for k, x in self.records().items() if k not in (stem, f"{stem}.failed")}
+            used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
+            for wanted, frame, images in run.shown:
+                name = results.free_name(f"{stem}_{wanted}" if wanted in used else wanted, names)
+                names.add(name)
+                files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
+                if frame is not None:
+                    tables.append(name)
+                    files[f"tables/{name}.csv"] = _csv(frame)
+                    files[f"tables/{name}.tex"] = tabular(frame).encode()
+            entry = run.record["entry"] | {"tables": tables}
+            record = run.record | {"entry": entry, "values": packed(run.values)}
+            owners = {"run.summary": (_summary(others | {stem: record}), {}), stem: (files, record)}
+            self._commit(source, owners | {f"{stem}.failed": ({}, {})})
+
+    def store_failure(self, source: Notebook, content: bytes) -> Path:
+        """Keep a notebook that failed. The earlier results stay."""
+        owner = f"{source.path.stem}.failed"
+        with writing.locked(self.path):
+            self._commit(source, {owner: ({f"{owner}.ipynb": content}, {})})
+        return self.path / f"{owner}.ipynb"
+
+    def _commit(self, source: Notebook, owners: dict[str, tuple[dict[str, bytes], Record]]) -> None:
+        """Give each owner these files and this record, in place of its earlier ones.
+
+        A reader's notebook that lies in this folder is never removed. Its own run may replace it,
+        since that run keeps the edits. It gets no digest, so that no other run replaces it.
+        """
+        here = source.path.resolve() == (self.path / source.path.name).resolve()
+        mine = {source.path.name: source.digest} if here else {}
+        changes: dict[str, bytes | None] = {}
+        known: dict[str, str | None] = {}
+        records = self.records()
+        for owner, (files, facts) in owners.items():
+            older, name = records.get(owner, {}).get("files", {}), f"{HIDDEN}/{owner}.json"
+            digests = {file: digest(x) for file, x in files.items() if file not in mine}
+            record = json.dumps({"format": 1, "files": digests, **facts}, default=str).encode()
+            changes |= {file: None for file in older if file not in mine} | files
+            changes[name] = record if files or facts else None
+            known |= older | {name: digest(self.path / name)}
+        writing.replace_together(self.path, changes, known | mine)
+
+
+class Checkout(NamedTuple):
+    """notebooks/ and figures/ in a clone of sparsenorm."""
+
+    path: Path
+
+    def store(self, source: Notebook, run: Run) -> None:
+        """Replace the notebook and its figures. A notebook saved during the run is set aside."""
+        name = f"notebooks/{source.path.name}"
+        files = {f"figures/{x}.{kind}": y[kind] for x, _, y in run.shown for kind in y}
+        with writing.locked(self.path):
+            known = {file: digest(self.path / file) for file in files} | {name: source.digest}
+            writing.replace_together(self.path, {name: run.files[source.path.name]} | files, known)

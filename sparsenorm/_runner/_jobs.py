@@ -1,0 +1,146 @@
+"""One run of one notebook, and several of them side by side."""
+
+import base64
+import copy
+import json
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from sparsenorm._runner import _cells, _provenance, writing
+from sparsenorm._runner._folder import Checkout, Folder, Run
+from sparsenorm._runner._kernels import Kernels
+from sparsenorm._runner.writing import digest, say
+from sparsenorm.compendium import results
+from sparsenorm.compendium._record import FORMATS, LABELS, record_of
+
+_MOST = 4  # Notebooks at a time. Each takes about half a gigabyte.
+
+
+def _take_images(output: dict[str, Any]) -> dict[str, bytes]:
+    """A figure's files, by format. The vector formats are taken out of the output."""
+    if "figure" not in record_of(output):
+        return {}
+    record = output["metadata"]["sparsenorm"]
+    encoded = {kind: record.pop(kind) for kind in ("pdf", "svg") if kind in record}
+    encoded["png"] = output["data"]["image/png"]
+    return {kind: base64.b64decode(text) for kind, text in encoded.items()}
+
+
+@dataclass(eq=False)
+class Job:
+    """A notebook with the reader's `values`, of which those in `swept` are its point in a sweep.
+
+    Its results go to `place`. If it fails, the notebook goes to `folder`.
+    """
+
+    source: _cells.Notebook
+    values: dict[str, Any]
+    swept: dict[str, Any]
+    formats: list[str]
+    folder: Folder
+    place: Folder | Checkout
+    installed: str | None
+
+    def _digests(self) -> dict[str, str | None]:
+        values = self.source.defaults | self.values
+        inputs = [value for name, value in values.items() if name not in self.source.outputs]
+        named = _provenance.named_files(inputs, self.source.code)
+        return {name: digest(path) for name, path in named.items()}
+
+    def _fingerprint(self, digests: dict[str, str | None]) -> str | None:
+        """A digest of all that must be the same for --resume to keep a run."""
+        values = {k: repr(x) for k, x in self.values.items() if k not in self.source.no_effect}
+        cells = [
+            (cell.source, cell.id in self.source.skipped) for cell in self.source.cleared.cells
+        ]
+        return digest(json.dumps([cells, values, digests, self.installed], sort_keys=True).encode())
+
+    def is_finished(self) -> bool:
+        """Whether the folder has the results of this very run, with all of its files."""
+        if not (self.folder.path / writing.HIDDEN).is_dir():
+            return False
+        with writing.locked(self.folder.path):
+            record = self.folder.records().get(self.source.path.stem, {})
+            return (
+                record.get("fingerprint") == self._fingerprint(self._digests())
+                and set(record["formats"]) >= set(self.formats)
+                and all(digest(self.folder.path / name) == x for name, x in record["files"].items())
+            )
+
+    def run(self, kernels: Kernels) -> str:
+        """Execute the notebook and store the results. Returns the cause of a failure, or ""."""
+        source, stem, before = self.source, self.source.path.stem, self._digests()
+        notebook, software = copy.deepcopy(source.cleared), _provenance.software()
+        _cells.inject(notebook, self.values)
+        # A format that the folder has is kept up, so that a manuscript does not lose its figure.
+        formats = sorted({*self.formats, *self.folder.records().get(stem, {}).get("formats", [])})
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            (path := Path(scratch, "labels.json")).write_text(json.dumps(self.swept, default=str))
+            variables = {FORMATS: " ".join(formats), LABELS: str(path)}
+            failure = kernels.execute(notebook, source.skipped, scratch, variables)
+            labels = json.loads(path.read_text())
+        _cells.note_left_out(notebook, source.left_out)
+        shown = [
+            (x, frame, _take_images(y)) for x, frame, y in results.named_tables(notebook, stem)
+        ]
+        for record in map(record_of, results.outputs_of(notebook)):
+            if "notice" in record:
+                say(record["notice"])
+        if failure and kernels.stopped:
+            return f"{stem} was interrupted"
+        if failure:
+            kept = self.folder.store_failure(source, _cells.as_bytes(notebook))
+            return f"{stem} failed ({failure}). It is kept at {kept}"
+        after = self._digests()
+        digests = {name: x if x == before.get(name) else None for name, x in after.items()}
+        for name in (name for name in digests if digests[name] is None):
+            say(f"{name} changed while {stem} ran, so run.json has no digest for it")
+        used = results.used_parameters(notebook, source.defaults | self.values)
+        entry = {"parameters": used, **software, "digests": digests}
+        entry |= {"left_out": source.left_out} if source.left_out else {}
+        record = {"entry": entry, "formats": formats, "fingerprint": self._fingerprint(digests)}
+        record["labels"] = {
+            k: used[k] if used[k] != x else labels[k] for k, x in self.swept.items()
+        }
+        files = {source.path.name: _cells.as_bytes(notebook)}
+        self.place.store(source, Run(files, shown, results.quoted_values(notebook, stem), record))
+        return ""
+
+
+def run_all(jobs: list[Job], finished: set[Job], *, one_at_a_time: bool) -> list[str]:
+    """Add each job that succeeds to `finished`, and return the messages of those that fail."""
+    cores = joblib.cpu_count()  # It heeds the process's affinity and a container's quota.
+    at_a_time = 1 if one_at_a_time else max(1, min(len(jobs), cores, _MOST))
+    kernels = Kernels(
+        one_core=at_a_time > 1 or cores == 1, show_cells=at_a_time == 1 and sys.stderr.isatty()
+    )
+
+    def timed(job: Job) -> tuple[str, str]:
+        began, stem = time.monotonic(), job.source.path.stem
+        try:
+            failure = job.run(kernels)
+        except Exception as error:  # Whatever it is, the other jobs go on.
+            failure = f"{stem} was not written to {job.place.path} ({error})"
+        if not failure:
+            finished.add(job)
+        return failure, f"{time.monotonic() - began:.0f} s, wrote {stem} to {job.place.path}"
+
+    # Only the main thread sees Ctrl-C, so a job that is storing its files can finish with them.
+    pool = ThreadPoolExecutor(at_a_time)
+    try:
+        futures = [pool.submit(timed, job) for job in jobs]
+        for count, future in enumerate(as_completed(futures), 1):
+            failure, success = future.result()
+            say(f"[{count}/{len(jobs)}] {failure or success}")
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        kernels.stop()
+        pool.shutdown()
+    return [failure for future in futures if (failure := future.result()[0])]

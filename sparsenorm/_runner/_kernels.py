@@ -1,0 +1,77 @@
+"""Execute notebooks through papermill, in kernels that no personal setting reaches."""
+
+import asyncio
+import os
+import subprocess
+from collections.abc import Container
+from contextlib import suppress
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
+from papermill.iorw import load_notebook_node
+
+from sparsenorm.simulation import ONE_CORE
+
+
+async def _end(kernel: AsyncKernelManager) -> None:
+    """Terminate the kernel and its workers. A kill would leave their semaphores behind."""
+    with suppress(OSError, AssertionError):  # It may have ended by itself meanwhile.
+        if kernel.provisioner and kernel.provisioner.has_process:
+            await kernel.provisioner.terminate()
+
+
+class Kernels:
+    """Runs notebooks, from several threads if need be, and can stop them all."""
+
+    def __init__(self, *, one_core: bool, show_cells: bool) -> None:
+        self._running: set[AsyncKernelManager] = set()
+        self.stopped, self._bar = False, {"leave": False} if show_cells else False
+        self._cores = dict.fromkeys((ONE_CORE, "OPENBLAS_NUM_THREADS"), "1") if one_core else {}
+
+    def stop(self) -> None:
+        """End the kernels that run. One that is still starting ends before its first cell."""
+        self.stopped = True
+        for kernel in list(self._running):
+            asyncio.run(_end(kernel))
+
+    def execute(
+        self, notebook: Any, skipped: Container[str], scratch: str, variables: dict[str, str]
+    ) -> str:
+        """Fill in the outputs of the cells whose ids are not `skipped`.
+
+        Returns "" if the last cell ran to its end, and otherwise the reason why not.
+        """
+        cells = [cell for cell in notebook.cells if cell.id not in skipped]
+        work = load_notebook_node(nbformat.from_dict(notebook | {"cells": cells}))
+        variables = variables | self._cores | dict.fromkeys(("TMPDIR", "IPYTHONDIR"), scratch)
+        variables |= {"PYTHONSTARTUP": "", "MATPLOTLIBRC": os.devnull}
+        # With no folder to search, the kernel is this interpreter, whatever else is called python3.
+        kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+        async def watch(**_: Any) -> None:
+            self._running.add(kernel)
+            if self.stopped:
+                await _end(kernel)
+
+        manager, failure = NotebookExecutionManager(work, progress_bar=self._bar), ""
+        client = PapermillNotebookClient(manager, km=kernel, on_notebook_start=watch)
+        try:
+            manager.notebook_start()
+            # A cell's errors reach the notebook. The rest is noise from starting and stopping.
+            client.execute(cleanup_kc=True, env=os.environ | variables, stderr=subprocess.DEVNULL)
+        except RuntimeError as error:  # The kernel died, or never started.
+            failure = str(error)
+        manager.cleanup_pbar()
+        self._running.discard(kernel)
+        for cell, result in zip(cells, work.cells, strict=True):
+            if cell.cell_type == "code":
+                cell.outputs, cell.execution_count = result.outputs, result.execution_count
+                if result.metadata.papermill.exception:  # papermill would pass sys.exit(0).
+                    errors = (x for x in cell.outputs if x.output_type == "error")
+                    cause = next(errors, {"ename": "An error", "evalue": ""})
+                    failure = f"{cause['ename']} in cell {cell.execution_count}: {cause['evalue']}"
+        return failure.rstrip(": ")
