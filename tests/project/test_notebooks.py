@@ -1,7 +1,10 @@
 """Readers' reruns: the suggested commands, their own models, and copies of released notebooks."""
 
+import os
 import re
 import shlex
+import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +20,7 @@ from sparsenorm.cli import main
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[2]
+MANUAL = (ROOT / "docs" / "results.md").read_text("utf-8")
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -56,8 +60,7 @@ def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
 
 
 def test_the_manuals_worked_example_outside_the_checkout(tmp_path):
-    page = (ROOT / "docs" / "results.md").read_text("utf-8")
-    module, command, script = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
+    module, command, script = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
     (tmp_path / "mine.py").write_text(module)
     for arguments in (["-m", *shlex.split(command)], ["-c", script]):
         done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True)
@@ -73,6 +76,47 @@ def test_the_manuals_worked_example_outside_the_checkout(tmp_path):
     latex = (tmp_path / "study" / "tables" / "worst_case.tex").read_text()
     assert latex.count("yours: top squares") == 3
     assert b"/FontFile2" in (tmp_path / "worst_case.pdf").read_bytes()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_the_worked_example_interrupted_resumed_copied_and_edited(tmp_path):
+    module, command, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
+    (here := tmp_path / "here").mkdir()
+    (here / "mine.py").write_text(module)
+    command = [sys.executable, "-m", *shlex.split(command)]
+
+    def run(folder, *more):
+        done = subprocess.run([*command, *more], cwd=folder, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        worst = pd.read_csv(folder / "study" / "tables" / "worst_case.csv")
+        return done.stderr, worst[worst.method != "printed"]
+
+    first = subprocess.Popen(
+        [*command, "-p", "workers", "1"],
+        cwd=here,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    next(line for line in first.stderr if line.startswith("[1/3]"))
+    first.send_signal(signal.SIGINT)
+    assert first.communicate()[1].endswith("add --resume\n")
+    said, mine = run(here, "--resume")
+    assert "1 kept, 2 to run" in said
+    assert mine.s.tolist() == [5, 20, 80]
+    squares = np.sort(covariance.Blocks(1000, 10).sample(4000, 0) ** 2)  # No signal is its worst.
+    for row in mine.itertuples():
+        expected = np.maximum(squares[:, -row.s :] - 1, 0).sum(axis=1).mean()
+        assert abs(row.risk - expected) < 4.2 * row.se
+
+    there = shutil.copytree(here, tmp_path / "there")
+    said, copied = run(there, "--resume")
+    assert "3 kept, 0 to run" in said
+    pd.testing.assert_frame_equal(copied, mine)
+    (there / "mine.py").write_text("def top_squares(y, s):\n    return 0 * y[:, 0] + 1000 * s")
+    said, edited = run(there, "--resume")
+    assert "0 kept, 3 to run" in said
+    assert edited.risk.tolist() == [5000**2, 20_000**2, 80_000**2]
 
 
 def test_groups_called_yes_and_no_in_a_parameter_file(tmp_path, monkeypatch):
