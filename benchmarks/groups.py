@@ -8,7 +8,7 @@ from scipy import stats
 
 import sparsenorm as sn
 from benchmarks.measure import Row, faster, peak_bytes
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 
 _DRAWS = 1999
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks, gaussian
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import scores, takes_scores
+from sparsenorm import gaussian
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.estimators import kept_and_centred
 
 __all__ = [
@@ -75,7 +76,7 @@ def brown(z: ArrayLike, *, rho: float) -> FloatArray:
     0.0455
     """
     z = scores(z)
-    scale = _checks.frobenius_bound(rho, z.known) ** 2 / z.d
+    scale = checks.frobenius_bound(rho, z.known) ** 2 / z.d
     return np.asarray(special.chdtrc(z.d / scale, z.energy() / scale))[()]
 
 
@@ -105,7 +106,7 @@ def higher_criticism(z: ArrayLike) -> FloatArray:
 
     It is not a p-value. Calibrate it with `sparsenorm.inference.NullSample`.
     """
-    z = _checks.finite_array("y", _checks.observations(z))
+    z = checks.finite_array("y", checks.observations(z))
     d = z.shape[-1]
     p = _two_sided(np.sort(np.abs(z), axis=-1)[..., d // 2 :])
     share = np.arange(p.shape[-1], 0, -1) / d
@@ -116,7 +117,7 @@ def mad(y: ArrayLike) -> FloatArray:
     """The median absolute deviation about the median, scaled to estimate sigma."""
     from scipy import stats  # It is slow to import, and nothing else in the library needs it.
 
-    y = _checks.finite_array("y", _checks.observations(y))
+    y = checks.finite_array("y", checks.observations(y))
     return np.asarray(stats.median_abs_deviation(y, axis=-1, scale="normal"))[()]
 
 
@@ -141,7 +142,7 @@ def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatAr
 
     At `tau` = 0 it is the obvious estimate: the root of the sum of squares, less its null mean.
     """
-    y, sigma, tau = scores(y), _checks.positive("sigma", sigma), _checks.number("tau", tau)
+    y, sigma, tau = scores(y), checks.positive("sigma", sigma), checks.number("tau", tau)
     q = kept_and_centred(y, sigma, tau, float(gaussian.beta(tau))) if tau else y.energy(sigma) - y.d
     return np.asarray(sigma * np.sqrt(np.abs(q)))[()]
 
@@ -151,4 +152,4 @@ def largest_squares(y: ArrayLike, *, s: int) -> FloatArray:
     """The root of the sum of the s largest squares: an estimate of the norm that needs no sigma."""
     y = scores(y)
     y.largest()  # Refuses data that is not finite.
-    return np.asarray(y.top_norm(_checks.sparsity(s, y.d)))[()]
+    return np.asarray(y.top_norm(checks.sparsity(s, y.d)))[()]

@@ -47,7 +47,7 @@ def _add_reproduce(commands: Any) -> None:
 
 
 def _analyze(args: argparse.Namespace) -> None:
-    from sparsenorm.reading import from_files  # pandas is slow to import.
+    from sparsenorm._reader import from_files  # pandas is slow to import.
 
     options = {k: v for k, v in vars(args).items() if k not in ("command", "run", "json")}
     analysis = from_files(**options).analysis

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks, estimators, gaussian
+from sparsenorm import estimators, gaussian
+from sparsenorm._core import checks
 from sparsenorm.covariance import Matrix, NoiseModel
 from sparsenorm.gaussian import TailQuadratic
 
@@ -27,13 +28,13 @@ def squared_norm_mse(
     Memory is O(d) and time O(d^2).
     """
     model = cov if isinstance(cov, NoiseModel) else Matrix(cov)
-    sigma = _checks.positive("sigma", sigma)
-    signal = _checks.finite_array("theta", theta) / sigma
+    sigma = checks.positive("sigma", sigma)
+    signal = checks.finite_array("theta", theta) / sigma
     if signal.shape != (model.d,):
         raise ValueError(f"theta must have shape ({model.d},), got {signal.shape}")
-    known = _checks.diagonal(model.variances, model.d, allow_zero=True)
-    rho = _checks.frobenius_bound(model.frobenius_norm if rho is None else rho, known)
-    s, v = _checks.sparsity(s, model.d), model.variances
+    known = checks.diagonal(model.variances, model.d, allow_zero=True)
+    rho = checks.frobenius_bound(model.frobenius_norm if rho is None else rho, known)
+    s, v = checks.sparsity(s, model.d), model.variances
     if s > rho:
         scaled = signal * np.sqrt(v)
         return sigma**4 * float(2 * model.frobenius_norm**2 + 4 * scaled @ model._multiply(scaled))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 
 __all__ = ["TailQuadratic", "alpha", "beta", "cosine_covariance", "tail_covariance"]
 
@@ -42,7 +42,7 @@ def alpha(tau: ArrayLike) -> FloatArray:
     >>> print(f"{estimators.alpha(2):.4g}")
     0.2615
     """
-    tau = _checks.at_least("tau", tau, 0)
+    tau = checks.at_least("tau", tau, 0)
     tail: FloatArray = special.ndtr(-tau)
     return 2 * (tau * _density(tau) + tail)
 
@@ -72,7 +72,7 @@ def beta(tau: ArrayLike) -> FloatArray:
     >>> print(f"{estimators.beta(2):.4g}")
     5.746
     """
-    tau = _checks.at_least("tau", tau, 0)
+    tau = checks.at_least("tau", tau, 0)
     mills_ratio: FloatArray = np.sqrt(np.pi / 2) * special.erfcx(tau / np.sqrt(2))
     return 1 + tau / mills_ratio
 
@@ -110,7 +110,7 @@ class TailQuadratic(NamedTuple):
 
 
 def _correlation(nu: ArrayLike) -> FloatArray:
-    nu = _checks.finite_array("nu", nu)
+    nu = checks.finite_array("nu", nu)
     if np.abs(nu).max() > 1:
         raise ValueError("nu is a correlation: it must lie between -1 and 1")
     return nu
@@ -146,7 +146,7 @@ def cosine_covariance(
     sds: tuple[float, float] = (1.0, 1.0),
 ) -> FloatArray:
     """Cov(cos tX, cos tY) for normals with these means, standard deviations and correlation."""
-    t = _checks.finite_array("t", t)
+    t = checks.finite_array("t", t)
     decay = t**2 * (sds[0] ** 2 + sds[1] ** 2) / 2
     link = t**2 * sds[0] * sds[1] * _correlation(nu)
     together, apart = np.exp(link - decay), np.exp(-link - decay)

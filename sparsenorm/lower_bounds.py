@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray, Seed
-from sparsenorm._scores import Scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray, Seed
+from sparsenorm._core.scores import Scores
 from sparsenorm.covariance import Blocks, Identity
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Instance:
 
     def __post_init__(self) -> None:
         for name in ("d", "block_size", "blocks", "active"):
-            object.__setattr__(self, name, _checks.integer(name, getattr(self, name)))
+            object.__setattr__(self, name, checks.integer(name, getattr(self, name)))
         if self.block_size * self.blocks > self.d or self.active > self.blocks:
             raise ValueError("an instance needs block_size * blocks <= d and active <= blocks")
 
@@ -80,9 +80,9 @@ class Instance:
 
     def sample_theta(self, n: int, height: float, rng: Seed = None) -> FloatArray:
         """Draw `n` signals from the prior, as the rows of an (n, d) array."""
-        n, rng = _checks.integer("n", n), np.random.default_rng(rng)
+        n, rng = checks.integer("n", n), np.random.default_rng(rng)
         chosen = rng.integers(self._runs[:-1], self._runs[1:], (n, self.active))
-        values = _checks.number("height", height) * rng.choice([-1.0, 1.0], chosen.shape)
+        values = checks.number("height", height) * rng.choice([-1.0, 1.0], chosen.shape)
         reduced = np.zeros((n, self.blocks))
         np.put_along_axis(reduced, chosen, values, axis=1)
         theta = np.repeat(reduced, self.block_size, axis=1)
@@ -90,14 +90,14 @@ class Instance:
 
     def reduce(self, y: ArrayLike) -> FloatArray:
         """Keep one coordinate of each block. These are independent, and nothing is lost."""
-        y = _checks.finite_array("y", y)
+        y = checks.finite_array("y", y)
         if y.shape[-1:] != (self.d,):
             raise ValueError(f"y must have {self.d} coordinates on its last axis, got {y.shape}")
         return y[..., np.arange(self._reduced_d) * self.block_size]
 
     def log_likelihood_ratio(self, reduced: ArrayLike, height: float) -> FloatArray:
         """The log of the prior's density over the null's, at the output of `reduce`."""
-        x, height = _checks.finite_array("reduced", reduced), _checks.positive("height", height)
+        x, height = checks.finite_array("reduced", reduced), checks.positive("height", height)
         if x.shape[-1:] != (self._reduced_d,):
             raise ValueError(f"reduced must have {self._reduced_d} coordinates, got {x.shape}")
         cosh, starts = height * x[..., : self.blocks], self._runs[:-1]
@@ -131,13 +131,13 @@ class Instance:
     def _risk(self, study: "Study", heights: ArrayLike, testing: bool) -> "pd.DataFrame":
         from sparsenorm.simulation import Cell, value  # Keeps pandas out of `import sparsenorm`.
 
-        grid = np.unique(_checks.at_least("heights", heights, 0, strict=True))
+        grid = np.unique(checks.at_least("heights", heights, 0, strict=True))
         methods = {str(h): partial(self._loss, height=h, testing=testing) for h in grid}
         one_total = self.active == 1 and not self.hidden_sigma
         if not one_total:
             what = f"the risk of an instance with {self.blocks:.6g} blocks"
             advice = "Only one active block, with sigma known, allows any number"
-            _checks.require_memory(what, 8 * self.blocks * study.workers, advice)
+            checks.require_memory(what, 8 * self.blocks * study.workers, advice)
         route = "counts" if one_total and self.blocks > 20_000 else "direct"
         noise = Identity(self._reduced_d)
         cell = Cell(
@@ -172,7 +172,7 @@ def known_sigma(*, s: int, d: int, rho: float) -> Instance:
     The noise is independent for rho <= 2 sqrt(d), as in the paper, and also for s = 1: the paper
     takes s >= 2 without loss of generality.
     """
-    s, d, rho = _checks.sizes(s, d, rho)
+    s, d, rho = checks.sizes(s, d, rho)
     if s == 1 or rho <= 2 * math.sqrt(d):
         return Instance(d, 1, d, s)
     if s <= rho:
@@ -182,7 +182,7 @@ def known_sigma(*, s: int, d: int, rho: float) -> Instance:
 
 def unknown_sigma(*, s: int, d: int, rho: float) -> Instance:
     """The instance in the proof of Theorem 8, which for s <= rho is that of Theorem 2."""
-    s, d, rho = _checks.sizes(s, d, rho)
+    s, d, rho = checks.sizes(s, d, rho)
     if s <= rho:
         return known_sigma(s=s, d=d, rho=rho)
     size = 1 if rho < 2 * math.sqrt(d) else max(2, int(rho**2 / (2 * d)))

@@ -7,8 +7,8 @@ leaves unnamed is the argument `constant`.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 
 __all__ = [
     "gamma_eta",
@@ -32,11 +32,11 @@ __all__ = [
 
 
 def _positive(name: str, value: ArrayLike) -> FloatArray:
-    return _checks.at_least(name, value, 0, strict=True)
+    return checks.at_least(name, value, 0, strict=True)
 
 
 def _sparsity(s: ArrayLike, d: ArrayLike = np.inf) -> FloatArray:
-    s = _checks.at_least("s", s, 1)
+    s = checks.at_least("s", s, 1)
     if np.any(s > np.asarray(d)):
         raise ValueError("s must lie between 1 and d")
     return s
@@ -44,8 +44,8 @@ def _sparsity(s: ArrayLike, d: ArrayLike = np.inf) -> FloatArray:
 
 def _fractions(s: ArrayLike, d: ArrayLike, rho: ArrayLike) -> tuple[FloatArray, FloatArray]:
     """s / d and rho / d, where rho belongs to a correlation matrix."""
-    d, rho = _checks.at_least("d", d, 1), _positive("rho", rho)
-    slack = 1 + _checks.ROUNDING
+    d, rho = checks.at_least("d", d, 1), _positive("rho", rho)
+    slack = 1 + checks.ROUNDING
     if np.any(rho * slack < np.sqrt(d)) or np.any(rho > d * slack):
         raise ValueError("rho must lie between sqrt(d) and d for a correlation matrix")
     return _sparsity(s, d) / d, rho / d
@@ -283,7 +283,7 @@ def theorem1_squared_norm_bound(
     7593
     """
     variance = _positive("sigma", sigma) ** 2
-    linear = variance * _checks.at_least("norm", norm, 0) ** 2 * psi_bar(s, max_eigenvalue)
+    linear = variance * checks.at_least("norm", norm, 0) ** 2 * psi_bar(s, max_eigenvalue)
     return _positive("constant", constant) * (linear + (variance * psi(s, rho)) ** 2)
 
 
@@ -522,7 +522,7 @@ def theorem6_bound(
     >>> print(f"{rates.theorem6_bound(10, 4000, 200, min_eigenvalue=0.25):.4g}")
     239.8
     """
-    d = _checks.at_least("d", d, 1)
+    d = checks.at_least("d", d, 1)
     s, rho = _sparsity(s, d), _positive("rho", rho)
     conditioning = _positive("min_eigenvalue", min_eigenvalue) ** -0.5 + 1
     total: FloatArray = conditioning * psi_star(s, rho) + rho**2 / d * np.log1p(rho**2 / s**2)

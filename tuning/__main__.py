@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference import _constants
 from sparsenorm.minimax import _known_sigma, _without_rho
 from sparsenorm.simulation import Study

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sparsenorm import covariance, rates
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference._constants import Constants
 from sparsenorm.inference._norm import tuned_norm
 from sparsenorm.inference._setting import Setting

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparsenorm import _checks, minimax
-from sparsenorm._checks import FloatArray
-from sparsenorm._clipping import Bands
+from sparsenorm import minimax
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import Bands
 from sparsenorm.minimax import _without_rho
 from sparsenorm.minimax._known_sigma import Constants, Rule
 from sparsenorm.minimax._search import every_case, with_risk, worst_of
@@ -42,7 +43,7 @@ def _log_power_mean(ratios: list[list[float]]) -> FloatArray:
 def _over_told(
     study: Study, s: int, d: int, rho: float, candidates: list[_without_rho.Constants]
 ) -> list[float]:
-    bands = Bands(s, _checks.diagonal(None, d))
+    bands = Bands(s, checks.diagonal(None, d))
     cases = list(every_case(s, d, rho, bands.edges.tolist(), 2 * study.replications, study.seed))
     told = minimax.worst_found(study, s=s, d=d, rho=rho).risk
     return [

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from sparsenorm import _checks
-from sparsenorm._scores import is_marked
+from sparsenorm._core import checks
+from sparsenorm._core.scores import is_marked
 
 Function = Callable[..., Any]
 
@@ -63,7 +63,7 @@ def _with_unit_variances(function: Function, d: int, *arguments: Any) -> Any:
 
 def told(function: Function, values: dict[str, Any], d: int) -> Function:
     """The function with these values filled in. Unit variances are not sent to workers in full."""
-    if is_marked(function) or not _checks.is_unit(values.get("variances"), d):
+    if is_marked(function) or not checks.is_unit(values.get("variances"), d):
         return partial(function, **values) if values else function
     others = {name: value for name, value in values.items() if name != "variances"}
     return partial(_with_unit_variances, partial(function, **others), d)

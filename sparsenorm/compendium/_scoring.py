@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.compendium import _own, experiments
 from sparsenorm.compendium.examples import Example
 from sparsenorm.simulation import Study, Truth, squared_error, tables
@@ -119,7 +119,7 @@ def limits(example: Example, chosen: Loss) -> list[str]:
     found = []
     if getattr(example.noise, "margins", "gaussian") != "gaussian":
         found.append("is not Gaussian")
-    if _checks.diagonal(example.noise.variances, example.d).smallest < 1:
+    if checks.diagonal(example.noise.variances, example.d).smallest < 1:
         found.append("has unequal variances, which the method `minimax` is not told")
     if not example.in_class:
         found.append("has a larger Frobenius norm than the ρ told")

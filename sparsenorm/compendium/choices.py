@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparsenorm import _checks, estimate_norm, estimators, minimax, rates, reading
-from sparsenorm._checks import FloatArray
+from sparsenorm import estimate_norm, estimators, minimax, rates
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import takes_scores
+from sparsenorm._reader import read_scores
 from sparsenorm._runner import writing
-from sparsenorm._scores import takes_scores
 from sparsenorm.compendium import _own, page
 from sparsenorm.compendium._record import settle
 from sparsenorm.compendium._scoring import limits, loss, lower_bound, power_of
@@ -43,11 +45,11 @@ def largest_score(y: FloatArray) -> FloatArray:
 
 def told(example: Example, sigma: float, s_told: int | None = None) -> dict[str, Any]:
     """What the methods are told: `s`, `rho`, `sigma`, `d` and `variances`."""
-    s = example.s if s_told is None else _checks.integer("s_told", s_told)
+    s = example.s if s_told is None else checks.integer("s_told", s_told)
     if s > example.d:
         raise ValueError(f"s_told must be at most d = {example.d}, got {s}")
     settle("s_told", s_told, s)
-    sizes = {"s": s, "rho": example.rho, "sigma": _checks.positive("sigma", sigma), "d": example.d}
+    sizes = {"s": s, "rho": example.rho, "sigma": checks.positive("sigma", sigma), "d": example.d}
     return sizes | {"variances": example.noise.variances}
 
 
@@ -58,7 +60,7 @@ def _squared(y: Any, *, method: Callable[[Any], Any]) -> Any:
 
 def _built_in(values: dict[str, Any], squared: bool) -> dict[str, Callable[[Any], Any]]:
     s, rho, sigma, d, variances = values.values()
-    known = _checks.diagonal(variances, d)
+    known = checks.diagonal(variances, d)
     given = {} if known.smallest == 1 else {"variances": variances}
     printed = partial(estimators.squared_norm if squared else estimators.norm, **given)
     ours = {
@@ -171,7 +173,7 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
     if not Path(str(text)).expanduser().is_file():
         shapes = ", ".join(name.replace(" ", "-") for name in SHAPES)
         raise ValueError(f"signal must be any of {shapes}, or a file. {text!r} is neither")
-    found, notes = reading.read_scores(str(text))
+    found, notes = read_scores(str(text))
     vector = found.values.to_numpy(float)
     if not np.isfinite(vector).all():
         raise ValueError(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from sparsenorm import _checks
+from sparsenorm._core import checks
 from sparsenorm.compendium import datasets
 from sparsenorm.covariance import (
     AR1,
@@ -42,7 +42,7 @@ def around(threshold: float) -> list[float]:
 
 def dimensions(d: int, count: int = 3, step: int = 4) -> list[int]:
     """Up to `count` dimensions that end at d, each `step` times the last, and none below 100."""
-    d = _checks.integer("d", d, 100)
+    d = checks.integer("d", d, 100)
     return [d // step**k for k in reversed(range(count)) if d // step**k >= 100]
 
 

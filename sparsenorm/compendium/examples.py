@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsenorm import _checks, files, reading
-from sparsenorm._checks import FloatArray, Seed
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._reader import read_matrix, read_scores
 from sparsenorm.compendium import datasets, designs, page
 from sparsenorm.compendium._record import settle
 from sparsenorm.covariance import AR1, Blocks, Copula, Equicorrelated, Identity, Matrix, NoiseModel
@@ -28,7 +29,7 @@ _KINDS: dict[str, tuple[str, Callable[[int, Any], NoiseModel]]] = {
 
 
 def _from_file(path: str, notes: list[str]) -> NoiseModel:
-    table, remarks = files.read_matrix(path, square=True)
+    table, remarks = read_matrix(path, square=True)
     matrix = aligned(None, table)[0]
     model = Matrix(matrix)
     notes += [*remarks, *model.repairs, f"The matrix sets the dimension: d = {model.d}."]
@@ -62,19 +63,19 @@ def _variances(text: str, d: int, notes: list[str]) -> FloatArray | None:
     if text.strip().lower() in ("equal", "1", "1.0"):
         return None
     if Path(text).expanduser().is_file():
-        found, remarks = reading.read_scores(text)
+        found, remarks = read_scores(text)
         values = found.values.to_numpy(float)
         notes += remarks
     else:
-        _checks.require_memory(f"unequal variances at d = {d:.6g}", 8 * d)
+        checks.require_memory(f"unequal variances at d = {d:.6g}", 8 * d)
         try:
-            values = np.geomspace(1, _checks.positive("variances", float(text)), d)
+            values = np.geomspace(1, checks.positive("variances", float(text)), d)
         except ValueError:
             raise ValueError(
                 "variances must be equal, the smallest variance (such as 0.1), or a file with "
                 f"one variance for each score. {text!r} is none of these"
             ) from None
-    if _checks.diagonal(values, d).largest > 1:
+    if checks.diagonal(values, d).largest > 1:
         raise ValueError("no variance may exceed 1: put the common scale into sigma")
     return np.asarray(values, np.float64)
 
@@ -136,13 +137,13 @@ def sizes(
     usual_rho: Callable[[int], float],
 ) -> Sizes:
     """s, d and rho, checked. Where s or rho is None, it follows from d."""
-    d = _checks.integer("d", d, 10)
+    d = checks.integer("d", d, 10)
     bound = _bound(rho, usual_rho(d), math.sqrt(d))
-    return Sizes(*_checks.sizes(_sparsity(s, d, usual_s), d, bound))
+    return Sizes(*checks.sizes(_sparsity(s, d, usual_s), d, bound))
 
 
 def _sparsity(s: int | None, d: int, usual_s: Callable[[int], float]) -> int:
-    used = _checks.sparsity(min(max(1, round(usual_s(d))), d) if s is None else s, d)
+    used = checks.sparsity(min(max(1, round(usual_s(d))), d) if s is None else s, d)
     settle("s", s, used)
     return used
 
@@ -157,11 +158,11 @@ def _built(
     name: str, model: NoiseModel, s: Any, rho: Any, usual_s: Callable[[int], float]
 ) -> Example:
     norm = model.frobenius_norm  # This refuses a model that is too large.
-    d = _checks.integer("d", model.d, 10)
-    known = _checks.diagonal(model.variances, d)
+    d = checks.integer("d", model.d, 10)
+    known = checks.diagonal(model.variances, d)
     s, rho = _sparsity(s, d, usual_s), _bound(rho, norm, known.norm)
     stand_in = _built("blocks of 10", Blocks(4000, 10), None, None, usual_s) if d > _DRAWN else None
-    return Example(model, name, s, _checks.frobenius_bound(rho, known), stand_in)
+    return Example(model, name, s, checks.frobenius_bound(rho, known), stand_in)
 
 
 def example(
@@ -182,7 +183,7 @@ def example(
     `variances` is "equal", a file, or the value to which they fall from 1 in equal ratios.
     """
     notes: list[str] = []
-    name, model = _noise(str(noise), _checks.integer("d", d), notes)
+    name, model = _noise(str(noise), checks.integer("d", d), notes)
     settle("d", d, model.d, "the noise")
     diagonal = _variances(str(variances), model.d, notes)
     if diagonal is not None or str(margins).strip().lower() != "gaussian":

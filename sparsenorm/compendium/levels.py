@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance import NoiseModel
 
 __all__ = ["false_alarms", "rare_false_alarms"]

@@ -22,7 +22,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm._runner.writing import write_whole
 from sparsenorm.compendium._drawn import GIVEN, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed

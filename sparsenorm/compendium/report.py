@@ -1,5 +1,5 @@
 """`sparsenorm analyze` as a function, for notebook C."""
 
-from sparsenorm.reading import Report, from_files
+from sparsenorm._reader import Report, from_files
 
 __all__ = ["Report", "from_files"]

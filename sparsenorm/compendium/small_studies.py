@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.simulation import Study, one_blas_thread, ordered_map
 
 __all__ = ["SmallStudy", "shares"]

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray, Seed
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray, Seed
 
 # Amounts added in turn to the diagonal of a singular matrix until it can be factored.
 NUGGETS = (1e-14, 1e-12, 1e-10)
@@ -24,7 +24,7 @@ ANY_DIMENSION = "Only Identity, Equicorrelated and all-ones Blocks noise can be 
 
 def correlation_value(value: float) -> float:
     """The argument `correlation`, checked."""
-    result = _checks.number("correlation", value)
+    result = checks.number("correlation", value)
     if abs(result) > 1:
         raise ValueError(f"correlation must lie between -1 and 1, got {result:g}")
     return result
@@ -55,8 +55,8 @@ class NoiseModel(ABC):
     repairs: tuple[str, ...] = ()
 
     def __init__(self, d: int, variances: ArrayLike | None = None) -> None:
-        self.d = _checks.integer("d", d)
-        known = _checks.diagonal(variances, self.d, allow_zero=True)
+        self.d = checks.integer("d", d)
+        known = checks.diagonal(variances, self.d, allow_zero=True)
         self.variances: FloatArray = np.broadcast_to(known.values.copy(), self.d)
         self._unit = known.smallest == known.largest == 1
 
@@ -69,7 +69,7 @@ class NoiseModel(ABC):
 
     def _require_memory(self, vectors: float) -> None:
         what = f"{type(self).__name__} noise at d = {self.d:.6g}"
-        _checks.require_memory(what, vectors * self.d, ANY_DIMENSION)
+        checks.require_memory(what, vectors * self.d, ANY_DIMENSION)
 
     def __init_subclass__(cls) -> None:
         """Subclasses written for versions up to 0.3 have other names for the two methods."""
@@ -169,7 +169,7 @@ class NoiseModel(ABC):
         >>> covariance.AR1(5, 0.5).sample(3, rng=0).shape
         (3, 5)
         """
-        n = _checks.integer("n", n)
+        n = checks.integer("n", n)
         self._require_memory(n)
         draws = self.draw_standardized(n, np.random.default_rng(rng))
         if not self._unit:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NoiseModel
 
 _GRID = np.linspace(0, 9, 9001)  # Values of |Z|. Between them the map is taken to be linear.

@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NoiseModel, correlation_value
 
 
@@ -52,7 +52,7 @@ class Blocks(NoiseModel):
         variances: ArrayLike | None = None,
     ) -> None:
         super().__init__(d, variances)
-        given = _checks.at_least("size", size, 1)
+        given = checks.at_least("size", size, 1)
         if given.ndim > 1 or np.any(given % 1) or given.sum() > self.d:
             raise ValueError(f"size must be whole numbers that add up to at most d = {self.d}")
         if given.ndim == 0:
@@ -237,7 +237,7 @@ class Factor(NoiseModel):
     """
 
     def __init__(self, loadings: ArrayLike, *, variances: ArrayLike | None = None) -> None:
-        matrix = _checks.finite_array("loadings", loadings)
+        matrix = checks.finite_array("loadings", loadings)
         if matrix.ndim not in (1, 2):
             raise ValueError(f"loadings must have shape (d, k) or (d,), got {matrix.shape}")
         super().__init__(len(matrix), variances)

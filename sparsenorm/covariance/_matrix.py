@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NUGGETS, NoiseModel
 
 _TOLERANCE = 1e-9  # Of floating point.
@@ -28,11 +28,11 @@ def _finite_square(matrix: Any, names: list[Any] | None) -> Any:
     if sparse.issparse(matrix):
         matrix = sparse.coo_array(matrix)
         if matrix.nnz:
-            _checks.real_array("matrix", matrix.data)
+            checks.real_array("matrix", matrix.data)
         bad = np.column_stack(matrix.coords)[~np.isfinite(matrix.data)]
         matrix = matrix.tocsr()
     else:
-        matrix = _checks.real_array("matrix", matrix)
+        matrix = checks.real_array("matrix", matrix)
         bad = (
             np.empty((0, 2), int)
             if np.isfinite(matrix).all()

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.covariance._base import NUGGETS, NoiseModel, correlation_value
 
 
@@ -154,7 +154,7 @@ class Toeplitz(_Stationary):
     ) -> None:
         super().__init__(d, variances)
         self._require_memory(6)
-        given = _checks.finite_array("autocorrelation", autocorrelation)
+        given = checks.finite_array("autocorrelation", autocorrelation)
         if given.ndim != 1 or abs(given[0] - 1) > 1e-9:
             raise ValueError(
                 "autocorrelation must be a list that starts with 1, the value at lag 0"

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsenorm import _checks, rates
-from sparsenorm._scores import scores, takes_scores
+from sparsenorm import rates
+from sparsenorm._core import checks
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.estimators._norm import norm
 
 
@@ -60,7 +61,7 @@ def detect(
     True
     """
     y = scores(y, variances, allow_zero=True)
-    sigma, gamma = _checks.positive("sigma", sigma), _checks.positive("gamma", gamma)
-    s, rho = _checks.sparsity(s, y.d), _checks.frobenius_bound(rho, y.known)
+    sigma, gamma = checks.positive("sigma", sigma), checks.positive("gamma", gamma)
+    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
     threshold = rates.separation_radius(s, rho, gamma=gamma, sigma=sigma) / 2
     return norm(y, s=s, rho=rho, sigma=sigma) > threshold

@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks, gaussian
-from sparsenorm._blocks import sum_beyond
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import Scores
+from sparsenorm import gaussian
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import Scores
+from sparsenorm._core.sums import sum_beyond
 
 
 def tau(s: ArrayLike, rho: ArrayLike) -> FloatArray:
@@ -36,7 +37,7 @@ def tau(s: ArrayLike, rho: ArrayLike) -> FloatArray:
     >>> print(f"{estimators.tau(10, 200):.4g}")
     7.345
     """
-    ratio = _checks.at_least("rho", rho, 0, strict=True) / _checks.at_least("s", s, 1)
+    ratio = checks.at_least("rho", rho, 0, strict=True) / checks.at_least("s", s, 1)
     return 3 * np.sqrt(np.log1p(ratio**2))
 
 

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import Scores, scores, takes_scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import Scores, scores, takes_scores
 
 _LOWEST, _HIGHEST = -1022, 1023  # The exponents of normal doubles.
 
@@ -117,7 +117,7 @@ def noise_variance_sparse(
     if t is None:
         threshold, level = _dyadic_median(y)
         return threshold / chi2_quantile(level)
-    t = _checks.positive("t", t)
+    t = checks.positive("t", t)
     (level,) = y.count(t) / y.d
     estimate = t / chi2_quantile(np.where(level > 0, level, 1))
     return estimate if level.all() else np.where(level > 0, estimate, y.energy() / y.d)[()]
@@ -159,7 +159,7 @@ def characteristic_function(
     0.6835
     """
     y = scores(y, variances)
-    u = _checks.finite_array("u", u)
+    u = checks.finite_array("u", u)
     if u.ndim and u.shape != y.shape[:-1]:
         raise ValueError(f"u must be one number or have shape {y.shape[:-1]}, got {u.shape}")
     if np.abs(u).max() > y.highest_frequency:
@@ -216,11 +216,11 @@ def noise_variance_dense(
     0.8603
     """
     y = scores(y, variances)
-    s, rho = _checks.sparsity(s, y.d), _checks.frobenius_bound(rho, y.known)
+    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
     if correlation_norm is None:
         correlation_norm = min(y.d, rho / y.known.smallest)
-    unit = _checks.diagonal(None, y.d)
-    correlation_norm = _checks.frobenius_bound(correlation_norm, unit, "correlation_norm")
+    unit = checks.diagonal(None, y.d)
+    correlation_norm = checks.frobenius_bound(correlation_norm, unit, "correlation_norm")
     lam = max(1, np.log(s / correlation_norm)) / 6
     t, level = _dyadic_median(y)
     value = y.total(_cosines, np.sqrt(lam / np.where(t > 0, t, np.inf))) / y.d
@@ -263,6 +263,6 @@ def noise_variance_quantile(
     0.06219
     """
     y = scores(y, variances)
-    upper = special.chdtri(1, _checks.probability("eta", eta) / 20)
+    upper = special.chdtri(1, checks.probability("eta", eta) / 20)
     _dyadic_median(y)  # Refuses data that is not finite, or whose squares are out of range.
     return np.asarray(y.order_statistic((y.d + 1) // 2) / upper)[()]

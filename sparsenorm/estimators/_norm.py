@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import scores, takes_scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.estimators._known_sigma import q_hat
 from sparsenorm.estimators._unknown_sigma import q_star
 
@@ -21,12 +21,12 @@ def _in_units(
 ) -> tuple[FloatArray, float]:
     """The estimate of the squared norm over unit^2, and the unit. Their product could overflow."""
     y = scores(y, variances, allow_zero=sigma is not None)
-    s, rho = _checks.sparsity(s, y.d), _checks.frobenius_bound(rho, y.known)
+    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
     if sigma is None:
         return q_star(y, s, rho, eta, correlation_norm), 1.0
     if eta is not None or correlation_norm is not None:
         raise ValueError("eta and correlation_norm apply only when sigma is unknown (sigma=None)")
-    sigma = _checks.positive("sigma", sigma)
+    sigma = checks.positive("sigma", sigma)
     return q_hat(y, s, rho, sigma), sigma
 
 

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks, gaussian
-from sparsenorm._blocks import sum_beyond
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import Scores
+from sparsenorm import gaussian
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import Scores
+from sparsenorm._core.sums import sum_beyond
 from sparsenorm.estimators._known_sigma import tau
 from sparsenorm.estimators._noise_level import (
     chi2_quantile,
@@ -46,7 +47,7 @@ def tau_eta(s: ArrayLike, rho: ArrayLike, eta: float) -> FloatArray:
     >>> print(f"{estimators.tau_eta(10, 200, 0.1):.4g}")
     3290
     """
-    tail = _checks.probability("eta", eta) / 20
+    tail = checks.probability("eta", eta) / 20
     return np.asarray(tau(s, rho) * np.sqrt(special.chdtri(1, tail) / chi2_quantile(tail)))[()]
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, Seed
-from sparsenorm._labels import REORDERED, by_label, has_two_readings
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._core.labels import REORDERED, by_label, has_two_readings
 from sparsenorm.groups._design import Design
 from sparsenorm.groups._effect import effect_of
 from sparsenorm.groups._permutation import Permuted, permute
@@ -56,7 +56,7 @@ def comparison(
     rho: float | None = None,
 ) -> tuple[Analysis, FloatArray]:
     """`compare_groups`, and the scores behind it. `sigma` and `rho` are those of `analyze`."""
-    data, n_resamples = sample_matrix(samples), _checks.integer("n_resamples", n_resamples)
+    data, n_resamples = sample_matrix(samples), checks.integer("n_resamples", n_resamples)
     reordered = tuple(
         REORDERED.format(name)
         for name, labels in (("groups", groups), ("strata", strata))
@@ -64,7 +64,7 @@ def comparison(
     )
     groups, strata = by_label(samples, 0, "groups", groups), by_label(samples, 0, "strata", strata)
     design = Design.of(groups, strata, len(data))
-    alpha = _checks.probability("alpha", alpha)
+    alpha = checks.probability("alpha", alpha)
     x = design.centred(data / np.maximum(np.abs(data).max(axis=0), np.finfo(float).tiny))
     varying(samples, x, " within groups")
     length = float(np.linalg.norm(design.contrast))

@@ -9,7 +9,7 @@ from itertools import chain, combinations, islice, product
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.groups._samples import codes_of
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.groups._design import Design
 
 _CHUNK = 2**13  # Features, times samples left out, that are worked on at once.

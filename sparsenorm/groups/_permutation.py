@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 from tqdm import tqdm
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.groups._design import Design
 
 _CHUNK = 2**18  # Scores held at once.

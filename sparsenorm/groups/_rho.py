@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.groups._samples import within_groups
 from sparsenorm.inference import RhoEstimate
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._arrays import require_no_mask
-from sparsenorm._checks import FloatArray, IntArray
-from sparsenorm._labels import by_label
+from sparsenorm._core import checks
+from sparsenorm._core.arrays import require_no_mask
+from sparsenorm._core.checks import FloatArray, IntArray
+from sparsenorm._core.labels import by_label
 
 
 def codes_of(name: str, labels: ArrayLike | None, n: int) -> IntArray:
@@ -20,7 +20,7 @@ def codes_of(name: str, labels: ArrayLike | None, n: int) -> IntArray:
     if labels is None:
         return np.zeros(n, dtype=np.intp)
     require_no_mask(name, labels)
-    array = _checks.as_vector(np.asarray(labels, dtype=object))
+    array = checks.as_vector(np.asarray(labels, dtype=object))
     if array.shape != (n,):
         raise ValueError(f"{name} must have one label for each of {n} samples, got {array.shape}")
     codes = pd.factorize(array)[0]
@@ -31,7 +31,7 @@ def codes_of(name: str, labels: ArrayLike | None, n: int) -> IntArray:
 
 def sample_matrix(samples: Any) -> FloatArray:
     """The argument `samples`, checked."""
-    x = _checks.finite_array("samples", samples)
+    x = checks.finite_array("samples", samples)
     if x.ndim != 2:
         raise ValueError(f"samples must be a matrix with one row a sample, got shape {x.shape}")
     return x

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsenorm._checks import FloatArray
-from sparsenorm._labels import listed
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.labels import listed
 from sparsenorm.groups._design import Design
 from sparsenorm.groups._permutation import Permuted
 

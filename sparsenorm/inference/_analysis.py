@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, Seed
-from sparsenorm._labels import by_label
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._core.labels import by_label
 from sparsenorm.inference._inputs import (
     ANY_CORRELATION,
     NOTHING_KNOWN,
@@ -160,7 +160,7 @@ def analyze(
     >>> round(result.norm), result.pvalue < 1e-10
     (37, True)
     """
-    values = _checks.as_vector(_checks.observations(y)).astype(np.float64, copy=False)
+    values = checks.as_vector(checks.observations(y)).astype(np.float64, copy=False)
     if values.ndim != 1:
         raise ValueError(f"y must be one vector of scores, got shape {values.shape}")
     nothing_given = rho is None and cov is None
@@ -179,7 +179,7 @@ def analyze(
     if drop_missing and (dropped := np.count_nonzero(~np.isfinite(values))):
         notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
         values, rho, cov, variances = without_missing(values, rho, cov, variances)
-    _checks.require_finite("y", values)
+    checks.require_finite("y", values)
     alerts: tuple[str, ...] = ()
     if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
         warnings.warn(BETWEEN_0_AND_1, LooksLikePValues, stacklevel=2)
@@ -194,16 +194,16 @@ def analyze(
         source = "The covariance is as given."
     elif source is None:
         source = "The Frobenius norm of the covariance is at most rho."
-        if setting.rho <= setting.known.norm * (1 + _checks.ROUNDING):
+        if setting.rho <= setting.known.norm * (1 + checks.ROUNDING):
             source = "The scores are independent: rho has its smallest possible value."
-    alpha = _checks.probability("alpha", alpha)
+    alpha = checks.probability("alpha", alpha)
     (low, high), crossed = interval_of(values, setting, model, alpha)
     norm = (
         norm_without_rho(values, setting) if nothing_given else tuned_norm(values, setting=setting)
     )
     norm = min(max(norm, low), high, key=float)
     level = float(tuned_sigma(values, setting=setting) if sigma is None else sigma)
-    test = pvalue_of(values, setting, model, _checks.integer("n_resamples", n_resamples, 0), rng)
+    test = pvalue_of(values, setting, model, checks.integer("n_resamples", n_resamples, 0), rng)
 
     notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
     if nothing_given:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._blocks import accumulate, sum_of_squares
-from sparsenorm._checks import FloatArray, Seed
-from sparsenorm._excess import row_excesses
-from sparsenorm._scores import order_statistic
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._core.excess import row_excesses
+from sparsenorm._core.scores import order_statistic
+from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.inference._setting import Setting
 
@@ -69,12 +69,12 @@ class NullSample:
         n_resamples: int = 9999,
         rng: Seed = None,
     ) -> None:
-        n = _checks.integer("n_resamples", n_resamples)
+        n = checks.integer("n_resamples", n_resamples)
         self._statistic, self._d = statistic, cov.d
         self._null = np.sort(_under_null(statistic, cov, n, np.random.default_rng(rng)))
 
     def _observed(self, y: ArrayLike) -> FloatArray:
-        y = _checks.finite_array("y", y)
+        y = checks.finite_array("y", y)
         if y.shape[-1:] != (self._d,):
             raise ValueError(f"y must have {self._d} coordinates on its last axis, got {y.shape}")
         return self._statistic(y.reshape(-1, self._d)).reshape(y.shape[:-1])
@@ -103,7 +103,7 @@ class NullSample:
         """
         setting = Setting.of(cov.d, cov.frobenius_norm, s, sigma, cov.variances)
         return SignalSample(
-            cov, setting, _checks.integer("n_resamples", n_resamples), rng, trust_signs
+            cov, setting, checks.integer("n_resamples", n_resamples), rng, trust_signs
         )
 
 

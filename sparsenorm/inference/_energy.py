@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import interpolate, optimize
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.inference import _tails
 from sparsenorm.inference._setting import Setting

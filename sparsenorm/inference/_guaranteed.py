@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import Scores, order_statistic
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import Scores, order_statistic
 from sparsenorm.inference import _tails
 from sparsenorm.inference._energy import BoundedEnergy
 from sparsenorm.inference._setting import Setting, eigenvalue_bound

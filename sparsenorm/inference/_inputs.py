@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from sparsenorm import _checks
-from sparsenorm._arrays import lone_column
-from sparsenorm._checks import FloatArray
-from sparsenorm._labels import REORDERED, Reordered, has_two_readings, labels_of, positions
+from sparsenorm._core import checks
+from sparsenorm._core.arrays import lone_column
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.labels import REORDERED, Reordered, has_two_readings, labels_of, positions
 from sparsenorm.covariance import Matrix, NoiseModel
 
 ANY_CORRELATION = (
@@ -100,16 +100,14 @@ def without_missing(
     if not len(keep):
         raise ValueError(f"y has no scores left: all {len(y)} are missing or infinite")
     if variances is not None:
-        variances = _checks.as_vector(_checks.real_array("variances", variances))
+        variances = checks.as_vector(checks.real_array("variances", variances))
         if variances.shape != y.shape:
             raise ValueError(f"variances must have shape {y.shape}, got {variances.shape}")
         variances = variances[keep]
     elif rho is not None:
-        _checks.frobenius_bound(
-            rho, _checks.diagonal(None, len(y) if rho > len(keep) else len(keep))
-        )
+        checks.frobenius_bound(rho, checks.diagonal(None, len(y) if rho > len(keep) else len(keep)))
     if rho is not None:  # A bound on the whole matrix also bounds a part of it.
-        rho = min(_checks.number("rho", rho), _checks.diagonal(variances, len(keep)).trace)
+        rho = min(checks.number("rho", rho), checks.diagonal(variances, len(keep)).trace)
     if cov is not None:
         require_size(cov, len(y))
         if isinstance(cov, NoiseModel):
@@ -118,7 +116,7 @@ def without_missing(
             cov = cov.iloc[keep, keep]
         else:
             matrix = (
-                sparse.csr_array(cov) if sparse.issparse(cov) else _checks.real_array("cov", cov)
+                sparse.csr_array(cov) if sparse.issparse(cov) else checks.real_array("cov", cov)
             )
             cov = matrix[keep][:, keep]
     return y[keep], rho, cov, variances
@@ -131,8 +129,8 @@ def dependence(
     d = shape[-1]
     if cov is None:
         if rho is None:  # No covariance has a larger norm than its trace.
-            _checks.require_no_column(shape)
-            rho = _checks.diagonal(variances, d).trace
+            checks.require_no_column(shape)
+            rho = checks.diagonal(variances, d).trace
         return rho, None, variances
     if rho is not None or variances is not None:
         raise ValueError("cov already determines rho and variances: give either cov or those")

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._labels import by_label
-from sparsenorm._scores import order_statistic
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.labels import by_label
+from sparsenorm._core.scores import order_statistic
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.inference import _tails
 from sparsenorm.inference._energy import BoundedEnergy, energy_law
@@ -180,8 +180,8 @@ def norm_interval(
     >>> [round(end) for end in sn.norm_interval(y, rho=317, s=25, sigma=1)]
     [14, 49]
     """
-    values = _checks.finite_array("y", _checks.observations(y))
+    values = checks.finite_array("y", checks.observations(y))
     cov, variances = aligned(y, cov)[0], by_label(y, -1, "variances", variances)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
     setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
-    return interval_of(values, setting, model, _checks.probability("alpha", alpha))[0]
+    return interval_of(values, setting, model, checks.probability("alpha", alpha))[0]

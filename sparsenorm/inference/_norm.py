@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from sparsenorm import _checks, rates
-from sparsenorm._checks import FloatArray
-from sparsenorm._clipping import clipped_count_norm
-from sparsenorm._excess import clipped, excesses, null_moments
-from sparsenorm._labels import by_label
-from sparsenorm._scores import Scores, scores, takes_scores
+from sparsenorm import rates
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import clipped_count_norm
+from sparsenorm._core.excess import clipped, excesses, null_moments
+from sparsenorm._core.labels import by_label
+from sparsenorm._core.scores import Scores, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, Constants
 from sparsenorm.inference._inputs import dependence
 from sparsenorm.inference._setting import Setting
@@ -106,7 +107,7 @@ def _noise_level(y: FloatArray, setting: Setting, constants: Constants) -> Float
 def tuned_norm(y: ArrayLike, *, setting: Setting, constants: Constants = FITTED) -> FloatArray:
     """`estimate_norm`, for arguments that are already checked."""
     data: Scores = scores(y).given(setting.known)
-    level = setting.sigma or _noise_level(_checks.finite_array("y", data), setting, constants)
+    level = setting.sigma or _noise_level(checks.finite_array("y", data), setting, constants)
     unit = level + (level == 0)
     if setting.s is None:
         thresholds, squared_norm = _any_s(setting, constants)

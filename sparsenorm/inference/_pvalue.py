@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, Seed
-from sparsenorm._labels import by_label
-from sparsenorm._scores import Scores, scores, takes_scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._core.labels import by_label
+from sparsenorm._core.scores import Scores, scores, takes_scores
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.inference import _guaranteed
 from sparsenorm.inference._calibration import SignalSample, correlation_norm, is_one_factor
@@ -104,7 +104,7 @@ def pvalue_of(
         error = rounding_error(np.asarray(y), setting, always=trust_signs)
     rounded, high, law = error.any(), None, None
     if setting.sigma is None or rounded:
-        y = _checks.finite_array("y", y)
+        y = checks.finite_array("y", y)
     if setting.sigma is None:
         notes += _limits_of_unknown_sigma(np.asarray(y), setting, model)
     if rounded:
@@ -124,7 +124,7 @@ def pvalue_of(
     simulate = model and n_resamples and (law or not is_one_factor(model))
     if model and simulate and log_p.max() > math.log(_FAR):
         null = SignalSample(model, setting, n_resamples, rng, trust_signs and not rounded)
-        log_p = _joined(log_p, null, _checks.finite_array("y", y), high, law, setting.d)
+        log_p = _joined(log_p, null, checks.finite_array("y", y), high, law, setting.d)
     pvalue = np.maximum(np.exp(log_p), np.finfo(float).tiny)
     return SignalTest(pvalue, (log_p / math.log(10))[()], notes)
 
@@ -201,12 +201,12 @@ def signal_test(
     >>> print(sn.signal_test(y, rho=317, sigma=1).pvalue < 1e-10)
     True
     """
-    values = y if isinstance(y, Scores) else _checks.observations(y)
+    values = y if isinstance(y, Scores) else checks.observations(y)
     (cov, notes), variances = aligned(y, cov), by_label(y, -1, "variances", variances)
     if rho is None and cov is None:
         notes += (ANY_CORRELATION,) if sigma is not None else (ANY_CORRELATION, NOTHING_KNOWN)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
     setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
-    n_resamples = _checks.integer("n_resamples", n_resamples, 0)
+    n_resamples = checks.integer("n_resamples", n_resamples, 0)
     result = pvalue_of(values, setting, model, n_resamples, rng, trust_signs)
     return SignalTest(result.pvalue, result.log10_pvalue, notes + result.notes)

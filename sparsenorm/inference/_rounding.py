@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference._setting import Setting
 
 _PREVIEW, _FEWEST = 128, 20  # Scores looked at, and needed.

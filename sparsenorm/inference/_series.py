@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference._inputs import RhoEstimate
 
 _SHORTEST = 50
@@ -82,7 +82,7 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
     >>> round(noise.frobenius_norm), round(sn.estimate_series_rho(noise.sample(1, rng=0)[0]).rho)
     (92, 91)
     """
-    values = _checks.finite_array("y", _checks.as_vector(_checks.observations(y)))
+    values = checks.finite_array("y", checks.as_vector(checks.observations(y)))
     if values.ndim != 1 or len(values) < _SHORTEST:
         raise ValueError(
             f"y must be one series of at least {_SHORTEST} values, got shape {values.shape}"

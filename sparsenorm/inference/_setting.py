@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import Diagonal, FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import Diagonal, FloatArray
 
 
 def eigenvalue_bound(d: int, trace: float, rho: float) -> float:
@@ -31,14 +31,14 @@ class Setting:
         cls, d: int, rho: float, s: int | None, sigma: float | None, variances: ArrayLike | None
     ) -> "Setting":
         """Check the arguments that all the recommended functions share."""
-        known = _checks.diagonal(variances, d)
-        rho, unit = _checks.frobenius_bound(rho, known) / known.largest, math.sqrt(known.largest)
+        known = checks.diagonal(variances, d)
+        rho, unit = checks.frobenius_bound(rho, known) / known.largest, math.sqrt(known.largest)
         if known.smallest >= known.largest * (1 - 1e-12):
-            known = _checks.diagonal(None, d)
+            known = checks.diagonal(None, d)
         elif known.largest != 1:
-            known = _checks.diagonal(known.values / known.largest, d)
-        s = None if s is None else _checks.sparsity(s, d)
-        sigma = None if sigma is None else _checks.positive("sigma", sigma) * unit
+            known = checks.diagonal(known.values / known.largest, d)
+        s = None if s is None else checks.sparsity(s, d)
+        sigma = None if sigma is None else checks.positive("sigma", sigma) * unit
         return cls(known, min(rho, known.trace), s, sigma, unit)
 
     @property
@@ -59,7 +59,7 @@ class Setting:
     def correlation_norm(self) -> float:
         """A bound on the Frobenius norm of the correlation matrix."""
         # Strong correlation among tiny variances can hide in the last digits of rho.
-        rho = self.rho * (1 + _checks.ROUNDING * (self.known.smallest < 1))
+        rho = self.rho * (1 + checks.ROUNDING * (self.known.smallest < 1))
         off_diagonal = math.sqrt(max(0.0, rho**2 - self.known.norm**2))
         return min(self.d, math.hypot(math.sqrt(self.d), off_diagonal / self.known.smallest))
 

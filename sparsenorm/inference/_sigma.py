@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._blocks import accumulate
-from sparsenorm._checks import FloatArray
-from sparsenorm._labels import by_label
-from sparsenorm._scores import order_statistic
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.labels import by_label
+from sparsenorm._core.scores import order_statistic
+from sparsenorm._core.sums import accumulate
 from sparsenorm.inference._constants import FITTED, Constants
 from sparsenorm.inference._setting import Setting
 
@@ -138,7 +138,7 @@ def estimate_sigma(
     2.9
     """
     variances = by_label(y, -1, "variances", variances)
-    y = _checks.finite_array("y", _checks.observations(y))
+    y = checks.finite_array("y", checks.observations(y))
     sigma = tuned_sigma(y, setting=Setting.of(y.shape[-1], rho, s, None, variances))
     if not y.all():
         rows = y.reshape(-1, y.shape[-1])

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize, special
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 
 _NODES, _WEIGHTS = special.roots_genlaguerre(40, 2)
 

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.lower_bounds import Instance
-from sparsenorm.minimax._blocks import largest_block, most_blocks, spare
+from sparsenorm.minimax._room import largest_block, most_blocks, spare
 
 if TYPE_CHECKING:
     from sparsenorm.simulation import Study
@@ -180,7 +180,7 @@ def lower_bound(study: "Study", *, s: int, d: int, rho: float) -> LowerBound:
     >>> round(minimax.lower_bound(Study(500, seed=0), s=100, d=10_000, rho=1000).risk, -2)
     200.0
     """
-    s, d, rho = _checks.sizes(s, d, rho, largest_d=LARGEST_D)
+    s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
     size, none = min(s, largest_block(d, spare(d, rho))), np.empty(0)
     bounds = [LowerBound(float(size), 0.0, Instance(d, size, 1, 1), none, none)]
     for instance in _instances(s, d, rho):

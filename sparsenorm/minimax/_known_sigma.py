@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._excess import excesses, null_moments
-from sparsenorm._scores import scores, takes_scores
-from sparsenorm.minimax._blocks import most_blocks, spare
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.excess import excesses, null_moments
+from sparsenorm._core.scores import scores, takes_scores
+from sparsenorm.minimax._room import most_blocks, spare
 
 
 class Constants(NamedTuple):
@@ -106,8 +106,8 @@ def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float = 1.0) -> FloatAr
     >>> round(minimax.estimate(y, s=25, rho=317))
     37
     """
-    y, sigma = scores(y), _checks.positive("sigma", sigma)
-    rule = Rule.of(*_checks.sizes(s, y.d, rho))
+    y, sigma = scores(y), checks.positive("sigma", sigma)
+    rule = Rule.of(*checks.sizes(s, y.d, rho))
     return np.asarray(sigma * rule(excesses(y, sigma, rule.thresholds)))[()]
 
 
@@ -143,7 +143,7 @@ def limit(*, s: int, d: int, rho: float) -> float:
     >>> round(minimax.limit(s=100, d=10_000, rho=1000))
     230
     """
-    s, d, rho = _checks.sizes(s, d, rho)
+    s, d, rho = checks.sizes(s, d, rho)
     return s / 2 * _log_hiding_places(s, d, rho)
 
 
@@ -180,7 +180,7 @@ def upper_bound(*, s: int, d: int, rho: float) -> float:
     >>> round(minimax.upper_bound(s=100, d=10_000, rho=1000))
     1724
     """
-    s, d, rho = _checks.sizes(s, d, rho)
+    s, d, rho = checks.sizes(s, d, rho)
     if s >= rho:
         return 9 * rho
     rule = Rule.of(s, d, rho)
@@ -228,7 +228,7 @@ def radius_bounds(*, s: int, d: int, rho: float, eta: float) -> tuple[float, flo
     >>> [round(x) for x in minimax.radius_bounds(s=100, d=10**8, rho=10**6, eta=0.1)]
     [48, 251]
     """
-    (s, d, rho), eta = _checks.sizes(s, d, rho), _checks.probability("eta", eta)
+    (s, d, rho), eta = checks.sizes(s, d, rho), checks.probability("eta", eta)
     tallest = math.sqrt(2 * math.log(max(1, most_blocks(s, d, spare(d, rho)))))
     margin = math.sqrt(-2 * math.log1p(-eta))
     low = math.sqrt(s) * (tallest - margin) if tallest >= 2 * margin else 0.0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.lower_bounds import Instance
 from sparsenorm.minimax._bayes import LARGEST_D, chance_of_more, expected_active
 
@@ -141,7 +141,7 @@ def matched_priors(*, s: int, d: int, rho: float, one_height: bool = False) -> M
     >>> round(minimax.matched_priors(s=10**7, d=10**8, rho=10**5).affinity, 1)
     1.0
     """
-    s, d, rho = _checks.sizes(s, d, rho, largest_d=LARGEST_D)
+    s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
     size = max(1, int(rho**2 * (1 + 1e-15) / d))
     if s < _FEWEST_ACTIVE * size:
         raise ValueError(

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._clipping import Bands
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import Bands
 from sparsenorm.minimax._bayes import LARGEST_D
-from sparsenorm.minimax._blocks import largest_block, most_blocks, spare
 from sparsenorm.minimax._known_sigma import Rule
+from sparsenorm.minimax._room import largest_block, most_blocks, spare
 from sparsenorm.minimax._without_rho import refined
 
 if TYPE_CHECKING:
@@ -215,10 +215,10 @@ def worst_found(study: "Study", *, s: int, d: int, rho: float, told_rho: bool = 
     >>> round(minimax.worst_found(Study(500, seed=0), s=100, d=10_000, rho=1000).risk, -2)
     200.0
     """
-    s, d, rho = _checks.sizes(s, d, rho, largest_d=LARGEST_D)
+    s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
     n = max(500, 4 * study.replications)
     if told_rho:
         return worst_of(Rule.of(s, d, rho), rho, n, study.seed)
-    bands = Bands(s, _checks.diagonal(None, d))
+    bands = Bands(s, checks.diagonal(None, d))
     cases = every_case(s, d, rho, bands.edges.tolist(), n, study.seed)
     return max((with_risk(case, refined(bands, x)) for case, x in cases), key=lambda x: x.risk)

@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks, baselines, estimators
-from sparsenorm._checks import FloatArray
-from sparsenorm._excess import clipped, excesses, null_moments
-from sparsenorm._scores import scores, takes_scores
+from sparsenorm import baselines, estimators
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.excess import clipped, excesses, null_moments
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.minimax._known_sigma import midpoint
 
 
@@ -52,7 +53,7 @@ def estimate_without_sigma(y: ArrayLike, *, s: int, rho: float) -> FloatArray:
     36
     """
     y = scores(y)
-    s, d, rho = _checks.sizes(s, y.d, rho)
+    s, d, rho = checks.sizes(s, y.d, rho)
     if 4 * s > d:
         raise ValueError(f"without sigma, s must be at most d / 4 = {d / 4:g}, got {s}")
     if s > rho:

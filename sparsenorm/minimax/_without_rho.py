@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._clipping import WIDTH, Bands, clipped_count_norm
-from sparsenorm._scores import scores, takes_scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import WIDTH, Bands, clipped_count_norm
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.minimax._known_sigma import midpoint
 
 
@@ -82,11 +82,11 @@ def estimate_by_clipping(
     37
     """
     y = scores(y, variances)
-    _checks.require_no_column(y.shape)
-    s = _checks.sparsity(s, y.d)
+    checks.require_no_column(y.shape)
+    s = checks.sparsity(s, y.d)
     if sigma is None and 4 * s > y.d:
         raise ValueError(f"without sigma, s must be at most d / 4 = {y.d / 4:g}, got {s}")
-    return clipped_count_norm(y, s, None if sigma is None else _checks.positive("sigma", sigma))
+    return clipped_count_norm(y, s, None if sigma is None else checks.positive("sigma", sigma))
 
 
 @takes_scores
@@ -139,7 +139,7 @@ def estimate_without_rho(
     """
     if sigma is None:
         raise ValueError("sigma must be known here: without it, use estimate_by_clipping")
-    y, sigma = scores(y, variances), _checks.positive("sigma", sigma)
-    _checks.require_no_column(y.shape)
-    bands = Bands(_checks.sparsity(s, y.d), y.known)
+    y, sigma = scores(y, variances), checks.positive("sigma", sigma)
+    checks.require_no_column(y.shape)
+    bands = Bands(checks.sparsity(s, y.d), y.known)
     return np.asarray(sigma * refined(bands, bands.excesses(y, sigma)))[()]

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.simulation._losses import Loss, squared_error
 from sparsenorm.simulation._signals import SHAPES, spikes
@@ -89,10 +89,10 @@ class Cell:
     def __post_init__(self) -> None:
         if not isinstance(self.noise, NoiseModel):
             raise ValueError("noise must be a model from sparsenorm.covariance")
-        object.__setattr__(self, "s", _checks.sparsity(self.s, self.noise.d))
-        heights = np.unique(_checks.at_least("heights", self.heights, 0))
+        object.__setattr__(self, "s", checks.sparsity(self.s, self.noise.d))
+        heights = np.unique(checks.at_least("heights", self.heights, 0))
         object.__setattr__(self, "heights", tuple(heights.tolist()))
-        _checks.positive("sigma", self.sigma)
+        checks.positive("sigma", self.sigma)
         if not self.methods:
             raise ValueError("methods is empty")
         if not self.placements or not set(self.placements) <= set(PLACEMENTS):
@@ -110,7 +110,7 @@ class Cell:
                 f"signals must be a list drawn from {tuple(SHAPES)}, or a mapping from names to "
                 f"arrays of heights. It has {shape!r}"
             )
-        heights = _checks.finite_array(f"signal {name!r}", shape)
+        heights = checks.finite_array(f"signal {name!r}", shape)
         spiked = np.count_nonzero(heights)
         if heights.ndim != 1 or len(heights) > self.noise.d or not 1 <= spiked <= self.s:
             raise ValueError(

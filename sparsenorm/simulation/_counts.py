@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from sparsenorm import _checks
-from sparsenorm._blocks import Kernel, for_rows
-from sparsenorm._checks import Diagonal, FloatArray, IntArray
-from sparsenorm._excess import excesses
-from sparsenorm._scores import PerRow, Scores
+from sparsenorm._core import checks
+from sparsenorm._core.checks import Diagonal, FloatArray, IntArray
+from sparsenorm._core.excess import excesses
+from sparsenorm._core.scores import PerRow, Scores
+from sparsenorm._core.sums import Kernel, for_rows
 from sparsenorm.covariance import ANY_DIMENSION, Blocks, Equicorrelated, Identity
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._groups import Content, groups
@@ -63,7 +63,7 @@ class _Histogram(Scores):
     highest_frequency = 8.0
 
     def __init__(self, d: int, blocks: _Blocks, noise: _Noise, sigma: float, height: float) -> None:
-        self.shape, self.known = (len(noise.common), d), _checks.diagonal(None, d)
+        self.shape, self.known = (len(noise.common), d), checks.diagonal(None, d)
         self._scale, self._copies = sigma * noise.spread, blocks.copies
         self.highest_frequency /= sigma
         self._listed = self._scale * noise.listed[:, blocks.block]

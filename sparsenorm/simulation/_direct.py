@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsenorm._blocks import Kernel, Merge, accumulate
-from sparsenorm._checks import FloatArray, IntArray
-from sparsenorm._scores import Vectors, is_marked
+from sparsenorm._core.checks import FloatArray, IntArray
+from sparsenorm._core.scores import Vectors, is_marked
+from sparsenorm._core.sums import Kernel, Merge, accumulate
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._signals import spikes
 

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance import Blocks
 from sparsenorm.simulation._signals import Steps, scattered, steps_of
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from sparsenorm._checks import FloatArray
+from sparsenorm._core.checks import FloatArray
 
 
 class Truth(NamedTuple):

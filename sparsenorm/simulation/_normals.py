@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 
 REACH = 9.0  # Among 10^12 normals, one lies further out with chance 2e-7.
 _WIDTH = 0.25

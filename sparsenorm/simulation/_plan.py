@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import is_marked
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import is_marked
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._counts import Counts, Unserved
 from sparsenorm.simulation._direct import Direct
@@ -31,7 +31,7 @@ def _light(method: Method, d: int) -> Method:
     """The method without a model's unit variances, which a worker would be sent in full."""
     if not (isinstance(method, partial) and is_marked(method)):
         return method
-    unit = _checks.is_unit(method.keywords.get("variances"), d)
+    unit = checks.is_unit(method.keywords.get("variances"), d)
     return partial(method, variances=None) if unit else method
 
 
@@ -62,7 +62,7 @@ def _route(cell: Cell, workers: int) -> Direct | Counts:
     if cell.route == "counts":
         raise ValueError(f"the counts route cannot serve {what}. {reason}")
     spiked = 2 * cell.s * len(cell._patterns)
-    _checks.require_memory(f"drawing {what}", (8 * d + spiked) * workers, reason)
+    checks.require_memory(f"drawing {what}", (8 * d + spiked) * workers, reason)
     return Direct(cell)
 
 

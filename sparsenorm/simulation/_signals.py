@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from sparsenorm._checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.covariance import NoiseModel
 
 # Runs of (how many spikes, their relative height). Few runs describe any number of spikes.

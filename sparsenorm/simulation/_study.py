@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from sparsenorm import _checks
-from sparsenorm._checks import FloatArray
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.simulation._blas import one_blas_thread
 from sparsenorm.simulation._cell import Cell, Pattern
 from sparsenorm.simulation._counts import Unserved
@@ -92,7 +92,7 @@ class Study:
 
     def __post_init__(self) -> None:
         for name, least in (("replications", 2), ("seed", 0), ("workers", 1)):
-            object.__setattr__(self, name, _checks.integer(name, getattr(self, name), least))
+            object.__setattr__(self, name, checks.integer(name, getattr(self, name), least))
 
     def table(self, cells: Iterable[Cell], *, quantile: float | None = None) -> pd.DataFrame:
         """Simulate every method at every signal.
@@ -194,7 +194,7 @@ class Study:
         >>> round(Study(1000, seed=0).detectable([cell]).norm[0])
         4
         """
-        power = _checks.probability("power", power)
+        power = checks.probability("power", power)
 
         def crossing(curve: pd.DataFrame) -> pd.DataFrame:
             """The last signal that is too weak, and the next one."""
@@ -232,7 +232,7 @@ class Study:
         if not cells:
             raise ValueError("cells is empty")
         if quantile is not None:
-            _checks.probability("quantile", quantile)
+            checks.probability("quantile", quantile)
         try:
             return self._two_passes(cells, propose, quantile)
         except Unserved as error:  # A method may ask for the vectors on some draws only.
@@ -271,7 +271,7 @@ class Study:
         self, plans: list[Plan], trials: Sequence[list[Trial]], quantile: float | None
     ) -> pd.DataFrame:
         held = 3 * self.replications * max(map(len, trials))  # The losses, and two working copies.
-        _checks.require_memory(f"{self.replications:,} replications", held, "Give fewer.")
+        checks.require_memory(f"{self.replications:,} replications", held, "Give fewer.")
         split = {i: self._job_sizes(plan.route.width) for i, plan in enumerate(plans) if trials[i]}
         jobs = [
             (plans[i], trials[i], sizes, self.seed, i, j)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from sparsenorm import _blocks, estimators
+from sparsenorm import estimators
 
 
 def example(equal, d=61):

@@ -10,7 +10,7 @@ from scipy import stats
 
 import sparsenorm as sn
 from sparsenorm import covariance as cv
-from sparsenorm._excess import null_moments
+from sparsenorm._core.excess import null_moments
 from sparsenorm.inference._result import format_pvalue
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sparsenorm import baselines
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import PerRow, scores, takes_scores
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import PerRow, scores, takes_scores
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.simulation import Cell, Study, tables, value
 

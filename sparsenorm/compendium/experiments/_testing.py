@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sparsenorm import estimators, rates
-from sparsenorm._checks import FloatArray
-from sparsenorm._scores import is_marked, takes_scores
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import is_marked, takes_scores
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.simulation import Cell, Study, Truth, tables, value
 

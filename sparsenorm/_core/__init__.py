@@ -1,0 +1,1 @@
+"""What all other folders share: argument checks, arrays, labels, and sums over coordinates."""

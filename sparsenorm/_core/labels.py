@@ -1,0 +1,81 @@
+"""Tell labels from mere row numbers, and match two lists of them."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+from sparsenorm._core.arrays import lone_column
+
+REORDERED = (
+    "{0} was reordered to match by index, but one side has only the row numbers 0, 1, 2 and so on. "
+    "If the two were in the same order already, this result is wrong: pass {0}.to_numpy()."
+)
+
+
+class Reordered(UserWarning):
+    """Labels were aligned with mere row numbers, which may never have been meant as labels."""
+
+
+def has_two_readings(data: Any, axis: int, values: Any) -> bool:
+    """Whether one side has fresh row numbers, and the other has the same numbers shuffled."""
+    if not (hasattr(data, "axes") and hasattr(values, "iloc")):
+        return False
+    sides = [list(map(str, own)) for own in (data.axes[axis], values.index)]
+    fresh = list(map(str, range(len(sides[0]))))
+    return fresh in sides and sides[0] != sides[1] and sorted(sides[0]) == sorted(sides[1])
+
+
+def labels_of(index: Iterable[Any]) -> list[str] | None:
+    """The labels as text, or None if they only count: 0, 1, 2 or 1, 2, 3 or V1, V2, V3."""
+    labels = [str(label).strip() for label in index]
+    counts = [re.sub(r"^[VX](?=\d+$)", "", label) for label in labels]
+    runs = (list(map(str, range(start, start + len(labels)))) for start in (0, 1))
+    return None if counts in runs else labels
+
+
+def positions(wanted: list[str], offered: list[str], what: str) -> list[int]:
+    """Where each wanted label stands among the offered ones."""
+    if wanted == offered:
+        return list(range(len(wanted)))
+    where = {label: i for i, label in enumerate(offered)}
+    absent = [label for label in wanted if label not in where]
+    if absent:
+        raise ValueError(
+            f"{what} lacks {len(absent)} of the {len(wanted)} labels needed, the first being "
+            f"{absent[0]!r}. Its own labels start with {offered[0]!r}"
+        )
+    repeated = {label for i, label in enumerate(offered) if where[label] != i}.intersection(wanted)
+    if repeated:
+        raise ValueError(f"{what} cannot be aligned: its label {min(repeated)!r} is repeated")
+    return [where[label] for label in wanted]
+
+
+def by_label(data: Any, axis: int, name: str, values: Any) -> Any:
+    """`values` in the order of one axis of `data`, if both are pandas objects with labels.
+
+    Mere row numbers count as labels only if both sides have the same ones, and then warn.
+    """
+    data = lone_column(data)
+    if has_two_readings(data, axis, values):
+        warnings.warn(REORDERED.format(name), Reordered, stacklevel=3)
+    if not (hasattr(data, "axes") and hasattr(values, "iloc")):
+        return values
+    wanted, offered = ([str(x).strip() for x in own] for own in (data.axes[axis], values.index))
+    if sorted(wanted) != sorted(offered):
+        if labels_of(wanted) is None or (
+            labels_of(offered) is None and len(offered) == len(wanted)
+        ):
+            return values
+        if set(wanted).isdisjoint(offered):
+            message = f"{name} shares no label with the data, so it was matched by position."
+            warnings.warn(message, stacklevel=3)
+            return values
+    return values.iloc[positions(wanted, offered, name)]
+
+
+def listed(names: Iterable[Any], most: int = 5) -> str:
+    """The first few names in quotes, for a message."""
+    shown = [repr(str(name)) for name in islice(names, most + 1)]
+    return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])

@@ -1,0 +1,85 @@
+"""Sums over coordinates, taken in cache-sized blocks so that the data is never copied whole."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sparsenorm._core.checks import FloatArray, IntArray, require_finite
+
+BLOCK = 2**16
+
+Kernel: TypeAlias = Callable[..., FloatArray]
+Merge: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
+
+
+def for_rows(parameters: Iterable[Any], rows: slice | IntArray) -> list[Any]:
+    """A kernel's parameters for some rows of the batch."""
+    return [p.reshape(-1, 1)[rows] if isinstance(p, np.ndarray) else p for p in parameters]
+
+
+def accumulate(
+    kernel: Kernel,
+    y: NDArray[Any],
+    variances: FloatArray,
+    *parameters: Any,
+    merge: Merge = np.add,
+) -> FloatArray:
+    """Merge `kernel(block, variances, *parameters)` over blocks of the last axis of `y`.
+
+    A block is a float64 matrix, and the kernel returns one entry or one row for each of its rows.
+    Parameters that are arrays have the batch's shape, and reach the kernel as columns. The kernel
+    must let NaN and infinity through to its result: that finds bad data without another pass.
+    """
+    d = y.shape[-1]
+    matrix = y.reshape(-1, d)
+    height = max(1, BLOCK // d)
+    results = []
+    with np.errstate(over="ignore", invalid="ignore"):
+        for top in range(0, len(matrix), height):
+            rows = slice(top, top + height)
+            extras = for_rows(parameters, rows)
+            for left in range(0, d, BLOCK):
+                block = matrix[rows, left : left + BLOCK].astype(np.float64, copy=False)
+                known = variances[left : left + BLOCK] if variances.ndim else variances
+                part = kernel(block, known, *extras)
+                if left == 0:
+                    results.append(part)
+                else:
+                    results[-1] = merge(results[-1], part)
+    total = np.concatenate(results)
+    if not np.isfinite(total).all():
+        require_finite("y", y)
+        raise ValueError(
+            "y is too large: its squares overflow (in units of sigma, if that is given)"
+        )
+    return total.reshape(y.shape[:-1] + total.shape[1:])
+
+
+def sum_of_squares(block: FloatArray) -> FloatArray:
+    """Each row's sum of squares, without a temporary."""
+    return np.asarray(np.einsum("ij,ij->i", block, block))
+
+
+def count_true(mask: NDArray[np.bool_]) -> IntArray:
+    """Each row's number of true entries. Both routes are several times faster than a sum."""
+    if len(mask) == 1:
+        return np.array([np.count_nonzero(mask)])
+    return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.intp))
+
+
+def sum_beyond(
+    block: FloatArray,
+    cutoff: FloatArray,
+    variances: FloatArray,
+    term: Callable[[FloatArray, FloatArray], FloatArray],
+) -> FloatArray:
+    """Each row's sum of `term(y, variance)` over the entries with |y| > cutoff, and over NaNs."""
+    inside = block <= cutoff
+    inside &= block >= -cutoff
+    if inside.all():
+        return np.zeros(len(block))
+    rows, columns = np.divmod(np.flatnonzero(~inside), block.shape[1])
+    terms = term(block[rows, columns], variances[columns] if variances.ndim else variances)
+    return np.asarray(np.bincount(rows, terms, minlength=len(block)), dtype=np.float64)

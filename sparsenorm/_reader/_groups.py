@@ -1,0 +1,265 @@
+"""Read a data matrix in either orientation, with its samples' groups and strata."""
+
+from collections.abc import Iterable, Sequence
+from itertools import compress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.labels import labels_of, listed
+from sparsenorm._reader._request import Request
+from sparsenorm._reader._sheets import Sheet
+from sparsenorm._reader.files import (
+    COLUMNS,
+    MISSING,
+    ROW_NAMES,
+    Table,
+    is_number,
+    key,
+    label_columns,
+    labelled,
+    open_table,
+    plain_number,
+    to_numbers,
+)
+
+
+class Grouped(NamedTuple):
+    """One row for each sample, its group and stratum, and the `unused` columns that describe it.
+
+    The `doubtful` columns hold numbers, but were not taken for features.
+    """
+
+    samples: pd.DataFrame
+    groups: list[str]
+    strata: list[str] | None
+    unused: pd.DataFrame
+    remarks: list[str]
+    doubtful: pd.DataFrame | None = None
+
+
+class _Line(NamedTuple):
+    """A column or a row of a table."""
+
+    name: str
+    place: int
+    cells: NDArray[np.object_]
+
+    @property
+    def share_distinct(self) -> float:
+        return len(set(self.cells)) / len(self.cells)
+
+
+def _describes(name: str) -> bool:
+    """Whether a column's name says that it identifies or describes the rows, and is no data."""
+    return bool(ROW_NAMES.fullmatch(name)) or key(name) in COLUMNS["annotation"]
+
+
+def _lower(names: Iterable[object]) -> set[str]:
+    return {str(name).casefold() for name in names}
+
+
+def _among(names: Iterable[object], wanted: Iterable[str]) -> NDArray[np.bool_]:
+    """Which of the names are wanted, whatever their case. Punctuation counts, as in CD4+."""
+    wanted = _lower(wanted)
+    return np.array([str(name).casefold() in wanted for name in names], bool)
+
+
+def _data_columns(table: Table, sheet: Sheet, hints: set[str], request: Request) -> pd.DataFrame:
+    """The matrix. If the sheet names its columns, it is those alone."""
+    table.ignored = set(np.flatnonzero(_among(table.names, request.ignore)).tolist())
+    kept = _among(table.names, request.keep)
+    texts = [i for i in label_columns(table, hints) if not kept[i]]
+    label = texts[0] if texts else None
+    named, complete = sheet.columns_of(table, label)
+    if complete:
+        return labelled(table, named, label)
+    columns = [i for i in range(len(table.names)) if table.holds_numbers(i) and i != label]
+    if named:  # Samples are columns, so these describe the features.
+        columns = [i for i in columns if not _describes(table.names[i])]
+    return labelled(table, columns, label)
+
+
+def _from_sheet(source: str, request: Request, absent: set[str]) -> Grouped:
+    names = [name for name in (request.group_column, request.strata) if name]
+    with open_table(str(request.groups), set(map(key, names))) as table:
+        sheet, notes = Sheet.of(table, request), table.notes
+    absent -= sheet.ignored
+    # Sample names that are numbers can be told from data only with the sheet's help.
+    numbers = {plain_number(cell) for cells in sheet.ids for cell in cells if is_number(cell)}
+    with open_table(source, numbers) as table:
+        matrix, notes = _data_columns(table, sheet, numbers, request), notes + table.notes
+    absent -= _lower(table.names[i] for i in table.ignored)
+    try:
+        samples, rows = sheet.matched(matrix, notes)
+    except ValueError as error:
+        raise ValueError(f"{request.groups}: {error}") from error
+    layers = None if sheet.layer is None else rows.iloc[:, sheet.layer].to_list()
+    rest = [i for i in range(rows.shape[1]) if i not in (sheet.group, sheet.layer)]
+    return Grouped(samples, rows.iloc[:, sheet.group].to_list(), layers, rows.iloc[:, rest], notes)
+
+
+def _inside(table: Table, name: str, strata: str | None) -> Grouped:
+    """The groups and the strata are columns of the matrix itself, or rows of it."""
+    cells = table.cells()
+    grid, headers = cells.to_numpy(object), table.headers or [table.names]
+    columns = [j for j in range(grid.shape[1]) if table.holds_numbers(j) and table.names[j]]
+    corner = min(set(range(grid.shape[1])) - {*columns, *table.ignored}, default=0)
+    across = [j for j in columns if j != corner]
+    down = [_Line(cell, j, grid[:, j]) for header in headers for j, cell in enumerate(header)]
+    every_row = enumerate([*headers, *grid], -len(headers))
+    wanted = {key(name), key(strata or name)}
+    along = [
+        _Line(row[corner], i, np.array(row, object)[across])
+        for i, row in every_row
+        if across and (key(row[corner]) in wanted or not is_number(row[across[0]]))
+    ]
+    own = key(name)
+    readings = [(line, lines) for lines in (down, along) for line in lines if key(line.name) == own]
+    if not readings:
+        raise ValueError(f"it has no column or row called {name!r}, and there is no such file")
+    # A name in the corner could head either. Group labels are the ones that repeat.
+    (_, place, labels), lines = min(readings, key=lambda pair: pair[0].share_distinct)
+    layers = [line for line in lines if strata and key(line.name) == key(strata)][:1]
+    if strata and not layers:
+        raise ValueError(f"it has no {'column' if lines is down else 'row'} called {strata!r}")
+    taken, rows = {place, *(line.place for line in layers)}, np.arange(len(cells))
+    if lines is down:
+        columns = [j for j in columns if j not in taken and (j or labels_of(grid[:, 0]))]
+        table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns) - taken))
+        plain = taken | {j for j in columns if not _describes(table.names[j])}
+        others = [line for line in down if line.place not in plain]
+    else:
+        others = [
+            line
+            for line in along
+            if line.place not in taken
+            and not any(map(is_number, line.cells))
+            and set(map(str.casefold, line.cells)) - MISSING
+        ]
+        rows, columns = np.setdiff1d(rows, [*taken, *(line.place for line in others)]), across
+        table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns)))
+        table.notes += [
+            f"Row {line.name!r} was not used as data." for line in others if line.place >= 0
+        ]
+    if not (len(rows) and columns):
+        raise ValueError("it has no columns of numbers")
+    values = to_numbers(cells.iloc[rows, columns], [table.names[j] for j in columns])
+    if lines is down:
+        samples = pd.DataFrame(values, columns=[table.names[j] for j in columns])
+    else:
+        samples = pd.DataFrame(values.T, columns=grid[rows, corner])
+    unused = pd.DataFrame({line.name: line.cells for line in others}, range(len(labels)))
+    return Grouped(
+        samples, list(labels), list(layers[0].cells) if layers else None, unused, table.notes
+    )
+
+
+def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
+    """Leave out the samples that have these names, unless a feature has, and strike them off."""
+    names = absent - _lower(found.samples.columns)
+    if not names:
+        return found
+    wanted = np.ones(len(found.groups), bool)
+    for cells in (found.samples.index, *(cells for _, cells in found.unused.items())):
+        if cells.is_unique and not isinstance(cells, pd.RangeIndex):
+            wanted &= ~_among(cells, names)
+            absent -= names & _lower(cells)
+    return Grouped(
+        found.samples.loc[wanted],
+        list(compress(found.groups, wanted)),
+        found.strata and list(compress(found.strata, wanted)),
+        found.unused.loc[wanted],
+        [*found.remarks, f"{np.sum(~wanted)} sample(s) were ignored, as asked."],
+    )
+
+
+def _count_rows(values: FloatArray) -> NDArray[np.bool_]:
+    """Which columns rise in whole steps: of 1, or of any size if chance would hardly do that."""
+    steps, (n, d) = np.diff(values, axis=0), values.shape
+    if special.factorial(n) > 100 * d:
+        return np.asarray(np.all((steps >= 1) & (steps == np.rint(steps)), axis=0) & (n > 5))
+    return np.asarray(np.all(steps == 1, axis=0) & (n > 5))
+
+
+def _number_subjects(values: FloatArray, groups: list[str]) -> NDArray[np.bool_]:
+    """Which columns number subjects or epochs: each value has equally many rows, in one group."""
+    found, codes = np.zeros(values.shape[1], bool), pd.factorize(np.array(groups))[0]
+    repeats = np.sum(values == values[0], axis=0)
+    whole = np.all(values == np.rint(values), axis=0)
+    for j in np.flatnonzero(whole & (repeats >= 3) & (4 * repeats <= len(values))):
+        sizes = np.unique(values[:, j], return_counts=True)[1]
+        nested = len(set(zip(values[:, j], codes, strict=True))) == len(sizes)
+        found[j] = nested and np.all(sizes == repeats[j])
+    return found
+
+
+def _features_only(found: Grouped, request: Request, absent: set[str]) -> Grouped:
+    """Set aside the numeric columns that are to be ignored, or describe or count the samples."""
+    samples, names = found.samples, [str(name) for name in found.samples.columns]
+    if unknown := (absent | _lower(request.keep)) - _lower(names):
+        name = next(name for name in (*request.keep, *request.ignore) if name.casefold() in unknown)
+        raise ValueError(
+            f"--keep and --ignore need the name of a column or a sample: {name!r} is none"
+        )
+    kept, ignored = _among(names, request.keep), _among(names, request.ignore)
+    subjects = _number_subjects(samples.to_numpy(), found.groups) & ~kept & ~ignored
+    counts = _count_rows(samples.to_numpy()) | subjects
+    aside = (np.array(list(map(_describes, names)), bool) | counts) & ~kept & ~ignored
+    remarks = list(found.remarks)
+    if aside.any():
+        remarks.append(
+            f"Not used as features, since they seem to describe or count the samples: "
+            f"{listed(samples.columns[aside], 10)}. --keep NAME keeps one."
+        )
+    unused = found.unused.loc[:, ~_among(found.unused.columns, request.ignore)]
+    unused = unused.assign(**{names[j]: samples.to_numpy()[:, j] for j in np.flatnonzero(subjects)})
+    return found._replace(
+        samples=samples.loc[:, ~aside & ~ignored],
+        doubtful=samples.loc[:, aside & ~counts],
+        unused=unused,
+        remarks=remarks,
+    )
+
+
+def _require_labels(found: Grouped, compared: Sequence[str] | None) -> None:
+    """Each sample that takes part needs a group, and a stratum if there are strata."""
+    for what, labels in (("group", found.groups), ("stratum", found.strata or [])):
+        unlabelled = [
+            i + 1
+            for i, label in enumerate(labels)
+            if label.casefold() in MISSING - {"none", "-"}
+            and found.groups[i] in (compared or found.groups)
+        ]
+        if unlabelled:
+            raise ValueError(
+                f"{len(unlabelled)} sample(s) have no {what}, the first being number "
+                f"{unlabelled[0]}. Fill that in, or leave them out with --ignore or --compare"
+            )
+
+
+def read_groups(source: str, request: Request) -> Grouped:
+    """A data matrix with one row a sample, and what is known of each sample.
+
+    `groups` names a sample sheet or a file of labels, or a column or a row of the matrix itself.
+    `group_column` and `strata` are then columns of the sheet, or `strata` is in the matrix too.
+    """
+    groups, strata = str(request.groups), request.strata
+    absent = _lower(request.ignore) if request.is_data_matrix else set()  # Not found yet.
+    if groups == "-" or Path(groups).expanduser().is_file():
+        found = _from_sheet(source, request, absent)
+    elif request.group_column:
+        raise ValueError(f"--group-column needs a sample sheet, and there is no file {groups!r}")
+    else:
+        with open_table(source, {key(groups)}) as table:
+            table.ignored = set(np.flatnonzero(_among(table.names, absent)).tolist())
+            found = _inside(table, groups, strata)
+        absent -= _lower(table.names[i] for i in table.ignored)
+    found = _without_samples(found, absent)
+    _require_labels(found, request.compare)
+    return _features_only(found, request, absent)

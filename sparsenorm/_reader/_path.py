@@ -1,0 +1,44 @@
+"""From a reader's files to an analysis: the one path of `sparsenorm analyze` and notebook C."""
+
+import warnings
+from collections.abc import Sequence
+
+from sparsenorm._core.labels import Reordered
+from sparsenorm._reader._one_vector import one_vector
+from sparsenorm._reader._request import Report, Request
+from sparsenorm._reader._two_groups import two_groups
+from sparsenorm.inference import LooksLikePValues, NotCentred
+
+
+def from_files(
+    file: str,
+    *,
+    column: str | None = None,
+    se: str | None = None,
+    rho: float | str | None = None,
+    cov: str | None = None,
+    samples: str | None = None,
+    groups: str | None = None,
+    compare: Sequence[str] | None = None,
+    drop_missing: bool = False,
+    sigma: float | None = None,
+    s: int | None = None,
+    alpha: float = 0.05,
+    seed: int = 0,
+    group_column: str | None = None,
+    strata: str | None = None,
+    resamples: int = 9999,
+    as_is: bool = False,
+    pvalues: str | None = None,
+    drop_zeros: bool = False,
+    keep_zeros: bool = False,
+    keep: Sequence[str] = (),
+    ignore: Sequence[str] = (),
+) -> Report:
+    """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
+    rho = None if rho == "" else rho
+    request = Request(**locals())
+    with warnings.catch_warnings():
+        for category in (LooksLikePValues, NotCentred, Reordered):  # The result repeats these.
+            warnings.simplefilter("ignore", category)
+        return two_groups(request) if request.is_data_matrix else one_vector(request)
