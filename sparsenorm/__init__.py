@@ -1,8 +1,13 @@
 """The norm of a sparse vector under correlated Gaussian noise.
 
-An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778). `estimators`, `rates`
-and `lower_bounds` follow the paper. The functions at this level are our additions, for use on data.
-`minimax` holds our additions to the theory.
+An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778).
+
+The paper's formulas are about 550 lines of code, a twentieth of the package. They are in
+`estimators`, `rates`, `lower_bounds` and `gaussian`, and its noise is in `covariance`.
+
+The rest is ours. The functions at this level are for use on data, and come from `inference` and
+`groups`. `minimax` and `exact` add to the theory, and `baselines` has the usual rivals. The
+notebooks import `simulation` and `compendium`. Folders that start with an underscore are private.
 """
 
 from sparsenorm import covariance, estimators, lower_bounds, minimax, rates

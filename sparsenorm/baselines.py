@@ -132,7 +132,6 @@ def mean_square(y: ArrayLike) -> FloatArray:
 def median_square(y: ArrayLike) -> FloatArray:
     """The median of y^2, the lower one if there are two, scaled to estimate sigma^2."""
     y = scores(y)
-    y.energy()  # Refuses data that is not finite, or whose squares overflow.
     return np.asarray(y.order_statistic((y.d + 1) // 2) / special.chdtri(1, 0.5))[()]
 
 
@@ -151,5 +150,4 @@ def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatAr
 def largest_squares(y: ArrayLike, *, s: int) -> FloatArray:
     """The root of the sum of the s largest squares: an estimate of the norm that needs no sigma."""
     y = scores(y)
-    y.largest()  # Refuses data that is not finite.
     return np.asarray(y.top_norm(checks.sparsity(s, y.d)))[()]

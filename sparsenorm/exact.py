@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sparsenorm import estimators, gaussian
 from sparsenorm._core import checks
-from sparsenorm.covariance import Matrix, NoiseModel
+from sparsenorm.covariance import Matrix, NoiseModel, Structure
 from sparsenorm.gaussian import TailQuadratic
 
 __all__ = ["NORM_CONSTANT", "SQUARED_NORM_CONSTANT", "squared_norm_mse"]
@@ -37,7 +37,8 @@ def squared_norm_mse(
     s, v = checks.sparsity(s, model.d), model.variances
     if s > rho:
         scaled = signal * np.sqrt(v)
-        return sigma**4 * float(2 * model.frobenius_norm**2 + 4 * scaled @ model._multiply(scaled))
+        along = scaled @ Structure(model).multiply(scaled)
+        return sigma**4 * float(2 * model.frobenius_norm**2 + 4 * along)
 
     tau = estimators.tau(s, rho)
     shifts = np.divide(signal, np.sqrt(v), out=np.zeros(model.d), where=v > 0)

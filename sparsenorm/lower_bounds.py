@@ -16,7 +16,7 @@ from scipy import special
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, IntArray, Seed
 from sparsenorm._core.scores import Scores
-from sparsenorm.covariance import Blocks, Identity
+from sparsenorm.covariance import Blocks, BlockStructure, Identity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +60,7 @@ class Instance:
         """The block-diagonal noise model."""
         rest = self.d - self.block_size * self.blocks
         last = (rest, 1) if self.hidden_sigma else (1, rest)
-        return Blocks(self.d, 1)._lay([(self.block_size, self.blocks), last])
+        return BlockStructure.all_ones(self.d, [(self.block_size, self.blocks), last])
 
     @property
     def _reduced_d(self) -> int:

@@ -41,9 +41,11 @@ def fit(objective: Objective, start: Values) -> Values:
 
 def _objective(label: str, earlier: Values, candidates: list[Values]) -> FloatArray:
     if label == "minimax":
-        return minimax.objective(_STUDY, [_known_sigma.Constants(**c) for c in candidates])
+        return minimax.objective(_STUDY, [_known_sigma.ThresholdConstants(**c) for c in candidates])
     if label == "without-rho":
-        return minimax.without_rho(_STUDY, [_without_rho.Constants(**c) for c in candidates])
+        return minimax.without_rho(
+            _STUDY, [_without_rho.RefinementConstants(**c) for c in candidates]
+        )
     constants = [_constants.FITTED._replace(**earlier | c) for c in candidates]
     return inference.objective(_STUDY, inference.GROUPS[label], constants)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from sparsenorm import covariance, rates
 from sparsenorm._core.checks import FloatArray
-from sparsenorm.inference._constants import Constants
+from sparsenorm.inference._constants import InferenceConstants
 from sparsenorm.inference._norm import tuned_norm
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._sigma import tuned_sigma
@@ -56,7 +56,7 @@ GROUPS = {
 }
 
 
-def _cells(group: Group, candidates: list[Constants]) -> Iterator[Cell]:
+def _cells(group: Group, candidates: list[InferenceConstants]) -> Iterator[Cell]:
     for d in group.sizes:
         noises: list[covariance.NoiseModel] = [covariance.Blocks(d, r) for r in (1, 4, 25)]
         noises += [covariance.Equicorrelated(d, 0.3), covariance.Blocks(d, [round(2 * d**0.5)])]
@@ -76,7 +76,7 @@ def _cells(group: Group, candidates: list[Constants]) -> Iterator[Cell]:
                     yield Cell(noise, s, methods, placements=["aligned"], **options)
 
 
-def objective(study: Study, group: Group, candidates: list[Constants]) -> FloatArray:
+def objective(study: Study, group: Group, candidates: list[InferenceConstants]) -> FloatArray:
     """The log of the mean of the worst risk over the rate, for each candidate on the same draws."""
     table = study.table(_cells(group, candidates)).astype({"method": int})
     if group.method is tuned_sigma:

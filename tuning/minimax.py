@@ -10,7 +10,7 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
 from sparsenorm.minimax import _without_rho
-from sparsenorm.minimax._known_sigma import Constants, Rule
+from sparsenorm.minimax._known_sigma import Rule, ThresholdConstants
 from sparsenorm.minimax._search import every_case, with_risk, worst_of
 from sparsenorm.simulation import Study, ordered_map
 
@@ -24,13 +24,15 @@ def _sizes() -> Iterator[tuple[int, int, float]]:
             yield from ((round(s), d, rho) for s in sparsities)
 
 
-def _ratios(study: Study, s: int, d: int, rho: float, candidates: list[Constants]) -> list[float]:
+def _ratios(
+    study: Study, s: int, d: int, rho: float, candidates: list[ThresholdConstants]
+) -> list[float]:
     bound, draws = minimax.lower_bound(study, s=s, d=d, rho=rho).risk, 4 * study.replications
     rules = (Rule.of(s, d, rho, constants) for constants in candidates)
     return [worst_of(rule, rho, draws, study.seed).risk / bound for rule in rules]
 
 
-def objective(study: Study, candidates: list[Constants]) -> FloatArray:
+def objective(study: Study, candidates: list[ThresholdConstants]) -> FloatArray:
     """For each candidate, the log of a power mean of the worst error found over the lower bound."""
     jobs = [(study, *sizes, candidates) for sizes in _sizes()]
     return _log_power_mean(list(ordered_map(_ratios, jobs, study.workers, study.scheduler)))
@@ -41,7 +43,7 @@ def _log_power_mean(ratios: list[list[float]]) -> FloatArray:
 
 
 def _over_told(
-    study: Study, s: int, d: int, rho: float, candidates: list[_without_rho.Constants]
+    study: Study, s: int, d: int, rho: float, candidates: list[_without_rho.RefinementConstants]
 ) -> list[float]:
     bands = Bands(s, checks.diagonal(None, d))
     cases = list(every_case(s, d, rho, bands.edges.tolist(), 2 * study.replications, study.seed))
@@ -52,7 +54,7 @@ def _over_told(
     ]
 
 
-def without_rho(study: Study, candidates: list[_without_rho.Constants]) -> FloatArray:
+def without_rho(study: Study, candidates: list[_without_rho.RefinementConstants]) -> FloatArray:
     """The same for the rule without rho, over the worst error of the rule that is told rho."""
     jobs = [
         (study, s, d, rho, candidates)

@@ -17,7 +17,7 @@ from sparsenorm._core.excess import null_moments
 from sparsenorm._core.scores import PerRow, Scores
 
 WIDTH = 2.0  # Of a band. The last band has no upper end.
-_MEDIAN = float(special.ndtri(0.75)) ** 2  # Of a squared standard normal.
+MEDIAN_SIZE = float(special.ndtri(0.75))  # The median of |Z|, for a standard normal Z.
 
 
 def _row_excesses(y: FloatArray, variances: FloatArray, sigma: PerRow, count: int) -> FloatArray:
@@ -88,6 +88,6 @@ def clipped_count_norm(y: Scores, s: int, sigma: float | None) -> FloatArray:
     if sigma is not None:
         return np.asarray(sigma * bands.plain(bands.excesses(y, sigma)))[()]
     largest = y.largest()  # If most scores are 0, the level is kept just large enough to divide by.
-    level = np.maximum(y.median_size() / math.sqrt(_MEDIAN), 1e-100 * largest)
+    level = np.maximum(y.median_size() / MEDIAN_SIZE, 1e-100 * largest)
     estimate = level * bands.plain(bands.excesses(y, level + (level == 0)))
     return np.asarray(np.minimum(estimate, y.top_norm(s)))[()]

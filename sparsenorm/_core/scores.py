@@ -17,7 +17,14 @@ from numpy.typing import ArrayLike, NDArray
 from sparsenorm._core import checks
 from sparsenorm._core.checks import Diagonal, FloatArray
 from sparsenorm._core.labels import by_label
-from sparsenorm._core.sums import Kernel, Merge, accumulate, count_true, sum_of_squares
+from sparsenorm._core.sums import (
+    Kernel,
+    Merge,
+    accumulate,
+    count_true,
+    require_finite_result,
+    sum_of_squares,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 PerRow: TypeAlias = FloatArray | float  # One number, or one for each vector of the batch.
@@ -63,11 +70,15 @@ class Scores(ABC):
 
     def top_norm(self, s: int) -> FloatArray:
         """The root of the sum of the s largest y^2."""
-        size = np.abs(np.asarray(self, np.float64))
-        size.partition(self.d - s, axis=-1)
-        top = size[..., self.d - s :]
+        top = self.largest_sizes(s)
+        if not np.isfinite(top).all():  # NaN counts as largest.
+            checks.require_finite("y", np.asarray(self))
         unit = np.maximum(top.max(axis=-1), np.finfo(float).tiny)  # Keeps the squares in range.
         return np.asarray(unit * np.linalg.norm(top / unit[..., None], axis=-1))
+
+    def largest_sizes(self, s: int) -> FloatArray:
+        """The s largest |y|, in no order."""
+        return largest_of(np.abs(np.asarray(self, np.float64)), s)
 
     @abstractmethod
     def count(self, *limits: PerRow) -> FloatArray:
@@ -112,9 +123,20 @@ def _largest(y: FloatArray, variances: FloatArray, unit: float) -> FloatArray:
     return np.asarray(np.maximum(z.max(axis=1), -z.min(axis=1)) / unit)
 
 
+def largest_of(x: FloatArray, s: int) -> FloatArray:
+    """The s largest entries along the last axis, or all if there are fewer."""
+    return x if s >= x.shape[-1] else np.partition(x, -s, axis=-1)[..., -s:]
+
+
 def order_statistic(x: FloatArray, k: int) -> FloatArray:
     """The k-th smallest entry along the last axis, counting from 1."""
     return np.asarray(np.partition(x, k - 1, axis=-1)[..., k - 1])
+
+
+def require_no_underflow(vanishes: NDArray[np.bool_], y: Any, k: int) -> None:
+    """Refuse a vector whose k-th smallest square `vanishes`, although that score is not 0."""
+    if vanishes.any() and np.any(np.count_nonzero(y, axis=-1)[vanishes] > y.shape[-1] - k):
+        raise ValueError("y is too small: its squares underflow. Express it in smaller units")
 
 
 class Vectors(Scores):
@@ -130,7 +152,13 @@ class Vectors(Scores):
         return np.moveaxis(self.reduce(_count, *limits), -1, 0)
 
     def order_statistic(self, k: int) -> FloatArray:
-        return order_statistic(_squares(np.asarray(self), self.known.values), k)
+        y = np.asarray(self)
+        with np.errstate(over="ignore"):
+            squares = _squares(y, self.known.values)
+        require_finite_result(squares.max(), y)
+        found = order_statistic(squares, k)
+        require_no_underflow(found <= np.finfo(float).tiny, y, k)
+        return found
 
     def median_size(self) -> FloatArray:
         sizes = np.abs(np.asarray(self, np.float64)) / np.sqrt(self.known.values)

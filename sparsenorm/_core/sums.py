@@ -19,6 +19,15 @@ def for_rows(parameters: Iterable[Any], rows: slice | IntArray) -> list[Any]:
     return [p.reshape(-1, 1)[rows] if isinstance(p, np.ndarray) else p for p in parameters]
 
 
+def require_finite_result(result: FloatArray, y: NDArray[Any]) -> None:
+    """If what was computed from `y` is not finite, say whether bad data or overflow is to blame."""
+    if not np.isfinite(result).all():
+        require_finite("y", y)
+        raise ValueError(
+            "y is too large: its squares overflow (in units of sigma, if that is given)"
+        )
+
+
 def accumulate(
     kernel: Kernel,
     y: NDArray[Any],
@@ -49,11 +58,7 @@ def accumulate(
                 else:
                     results[-1] = merge(results[-1], part)
     total = np.concatenate(results)
-    if not np.isfinite(total).all():
-        require_finite("y", y)
-        raise ValueError(
-            "y is too large: its squares overflow (in units of sigma, if that is given)"
-        )
+    require_finite_result(total, y)
     return total.reshape(y.shape[:-1] + total.shape[1:])
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -17,11 +16,13 @@ from matplotlib.patches import Polygon, Rectangle
 
 Columns = dict[str, Any]
 
-# Where a drawing no longer shows its numbers, the function that drew it leaves them here.
-GIVEN: WeakKeyDictionary[Artist, Columns] = WeakKeyDictionary()
-
 _ORDER = ["panel", "curve", "x", "y", "value", "se", "low", "high", "x_label", "y_label"]
 _MOST = 10_000  # Points of one curve. Only a picture of a long vector has more.
+
+
+def attach(artist: Artist, **columns: Any) -> None:
+    """Leave the numbers on a drawing from which they could not be read back."""
+    vars(artist)["numbers_behind"] = columns
 
 
 def _line(ax: Axes, line: Line2D) -> Columns:
@@ -53,8 +54,8 @@ def _bars(ax: Axes, bars: BarContainer) -> Columns:
 
 def _columns(ax: Axes, artist: Artist) -> Columns:
     """The numbers of one artist, or none if it is text, a frame or the like."""
-    if artist in GIVEN:
-        return GIVEN[artist]
+    if attached := vars(artist).get("numbers_behind"):
+        return dict(attached)
     if isinstance(artist, Line2D):
         return _line(ax, artist)
     if isinstance(artist, PolyCollection) and artist.get_paths():  # A band between two curves.
@@ -81,7 +82,10 @@ def _curves(ax: Axes) -> Iterator[tuple[Any, Columns]]:
             own = str(group.get_label())  # `hist` labels its first bar instead.
             yield group[0].get_label() if own.startswith("_") else own, _bars(ax, group)
         elif isinstance(group, ErrorbarContainer) and (line := group.lines[0]):
-            yield group.get_label(), GIVEN.get(line) or _line(ax, line) | _ends(group)
+            yield (
+                group.get_label(),
+                vars(line).get("numbers_behind") or _line(ax, line) | _ends(group),
+            )
     for artist in ax.get_children():
         if artist not in grouped and (columns := _columns(ax, artist)):
             yield artist.get_label(), columns

@@ -8,23 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparsenorm.compendium._released import TextOfNumber
+
 _DIGITS, _RAISED = "-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _DECIMAL = r"-?(?:\d+\.?\d*(?:e[-+]?\d+)?|inf)"
 _PRINTED = re.compile(rf"\(?({_DECIMAL})(?: ± ({_DECIMAL}))?\)?(?: × 10([{_RAISED}]+))?")
-
-
-class Quoted(str):
-    """The text of a number, which remembers the unrounded `value` and its standard error `se`."""
-
-    value: float
-    se: float
-
-
-def quoted(text: str, value: float, se: float = math.nan) -> Quoted:
-    """The text, with the numbers that it stands for."""
-    result = Quoted(text)
-    result.value, result.se = float(value), float(se)
-    return result
 
 
 def number(x: Any) -> str:
@@ -60,19 +48,19 @@ def with_error(estimate: float, se: float) -> str:
     else:
         places = -int(np.floor(np.log10(se / 1.95)))  # Two digits of an error that starts with 1.
         text = " ± ".join(f"{round(float(x), places):.{max(places, 0)}f}" for x in (estimate, se))
-    return quoted(text, estimate, se)
+    return text
 
 
 def brief(x: Any) -> str:
     """`number` for a sentence, with three digits at most. A smaller error is rounded up."""
-    text = number(x)
-    if not (isinstance(text, Quoted) and "±" in text and text.value):
+    text, (value, se) = number(x), value_and_error(x) or (0, 0)
+    if not (isinstance(x, pd.Series | TextOfNumber) and "±" in text and value):
         return text
-    last_digit = 10.0 ** (math.floor(math.log10(abs(text.value))) - 2)
-    if text.se >= 1.95 * last_digit or "×" in text or last_digit > 1:
+    last_digit = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
+    if se >= 1.95 * last_digit or "×" in text or last_digit > 1:
         return text
-    places, se = -round(math.log10(last_digit)), math.ceil(text.se / last_digit) * last_digit
-    return quoted(f"{text.value:.{places}f} ± {se:.{places}f}", text.value, text.se)
+    places, se = -round(math.log10(last_digit)), math.ceil(se / last_digit) * last_digit
+    return f"{value:.{places}f} ± {se:.{places}f}"
 
 
 def value_and_error(x: Any) -> tuple[float, float] | None:
@@ -82,8 +70,8 @@ def value_and_error(x: Any) -> tuple[float, float] | None:
     """
     if isinstance(x, pd.Series):
         return x["risk"], x["se"]
-    if isinstance(x, Quoted):
-        return x.value, x.se
+    if isinstance(x, TextOfNumber):
+        return x.numbers
     if not isinstance(x, str):
         is_number = isinstance(x, Real) and not isinstance(x, bool)
         return (x, math.nan) if is_number else None

@@ -3,11 +3,13 @@
 Under the key `sparsenorm`, an output has `values` and `tables`, which hold text as it was printed,
 or `figure`, which holds a name. Since version 0.4 it also has `numbers` or `parameters`. Each of
 those two is one string of JSON: a notebook file would spend a line on every entry of a list, and
-has no way to write infinity.
+has no way to write infinity. `numbers` maps each column's name to its list of entries. Since
+version 0.5, a long column that mostly repeats itself is {"format": 2, "runs": [[entry, count]]}.
 """
 
 import json
 import os
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +28,25 @@ def _plain(x: Any) -> Any:
     return float(f"{x:.10g}") if isinstance(x, float) else x
 
 
+def _column(entries: list[Any]) -> Any:
+    runs = [list(run) for _, run in groupby(entries, repr)]
+    short = {"format": 2, "runs": [(run[0], len(run)) for run in runs]}
+    return short if len(entries) > 20 + 4 * len(runs) else entries
+
+
 def packed(frame: pd.DataFrame) -> str:
     """A table as the text that goes under `numbers`."""
-    columns = {str(name): list(map(_plain, column)) for name, column in frame.items()}
+    columns = {str(name): _column(list(map(_plain, column))) for name, column in frame.items()}
     return json.dumps(columns, default=str, ensure_ascii=False, separators=(",", ":"))
 
 
 def unpacked(text: str) -> pd.DataFrame:
     """The table that `packed` wrote."""
-    return pd.DataFrame(json.loads(text))
+    columns = json.loads(text)
+    for name, column in columns.items():
+        if isinstance(column, dict):
+            columns[name] = [entry for entry, count in column["runs"] for _ in range(count)]
+    return pd.DataFrame(columns)
 
 
 def record_of(output: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import pandas as pd
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.compendium import _own, experiments
+from sparsenorm.compendium._released import TargetAndTruth
 from sparsenorm.compendium.examples import Example
 from sparsenorm.simulation import Study, Truth, squared_error, tables
 
@@ -23,19 +24,12 @@ def power_of(target: str) -> int:
     return powers[key]
 
 
-class _Target(float):
-    """The true value of the target, which also has the `norm` and the `sigma` of a `Truth`."""
-
-    norm: float
-    sigma: float
-
-
 def _error(estimate: FloatArray, truth: Truth, *, target: int, power: int) -> FloatArray:
     return np.asarray(np.abs((estimate - truth.norm**target) / truth.sigma**target) ** power)
 
 
 def _own_loss(estimate: Any, truth: Truth, *, function: _own.Function, target: int) -> Any:
-    value = _Target(truth.norm**target)
+    value = TargetAndTruth(truth.norm**target)
     value.norm, value.sigma = truth
     return function(estimate, value)
 
@@ -53,8 +47,8 @@ def _half_the_gap(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
     return tables.relative(rows, 2 / rows.norm)
 
 
-class Loss(NamedTuple):
-    """A loss. Its rate is phi to the `power`. Without a `floor` it has no rate and no bound."""
+class Scoring(NamedTuple):
+    """A loss function with its label. Its rate is phi to the `power`. Without a `floor` it has no rate and no bound."""
 
     label: str
     function: Callable[[FloatArray, Truth], FloatArray]
@@ -62,7 +56,7 @@ class Loss(NamedTuple):
     floor: Callable[[Study, int, int, float], pd.DataFrame] | None = None
 
 
-def loss(name: str, target: str = "norm", **offered: Any) -> Loss:
+def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
     """The loss that notebook D's parameters ask for.
 
     Parameters
@@ -77,7 +71,7 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Loss:
 
     Returns
     -------
-    Loss
+    Scoring
         With a `label`, a `function` for a `Cell`, and the `power` of the rate phi.
     """
     name, degree = str(name).strip(), power_of(target)
@@ -85,20 +79,20 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Loss:
         function = _own.load("loss", name)
         values = {key: offered[key] for key in _own.asked_for(function, name, 2, offered)}
         function = _own.told(function, values, offered.get("d", 0))
-        return Loss("your loss", partial(_own_loss, function=function, target=degree))
+        return Scoring("your loss", partial(_own_loss, function=function, target=degree))
     absolute, squared = (partial(_error, target=degree, power=power) for power in (1, 2))
     known = {
-        ("squared", 1): Loss("squared error / σ²", squared_error, 1, _least_squared_error),
-        ("absolute", 1): Loss("absolute error / σ", absolute, 0.5, _half_the_gap),
-        ("squared", 2): Loss("squared error of the squared length / σ⁴", squared),
-        ("absolute", 2): Loss("absolute error of the squared length / σ²", absolute),
+        ("squared", 1): Scoring("squared error / σ²", squared_error, 1, _least_squared_error),
+        ("absolute", 1): Scoring("absolute error / σ", absolute, 0.5, _half_the_gap),
+        ("squared", 2): Scoring("squared error of the squared length / σ⁴", squared),
+        ("absolute", 2): Scoring("absolute error of the squared length / σ²", absolute),
     }
     if (name.lower(), degree) not in known:
         raise ValueError(f"loss must be squared or absolute, or module:function, got {name!r}")
     return known[name.lower(), degree]
 
 
-def lower_bound(study: Study, s: int, d: int, rho: float, chosen: Loss) -> "pd.Series[Any]":
+def lower_bound(study: Study, s: int, d: int, rho: float, chosen: Scoring) -> "pd.Series[Any]":
     """A `risk` that no method stays under on the whole class, and its `se`. NaN if none is known.
 
     The class is Gaussian noise with unit variances, so it is empty for `rho` below sqrt(d).
@@ -108,7 +102,7 @@ def lower_bound(study: Study, s: int, d: int, rho: float, chosen: Loss) -> "pd.S
     return tables.largest(chosen.floor(study, s, d, rho))
 
 
-def limits(example: Example, chosen: Loss) -> list[str]:
+def limits(example: Example, chosen: Scoring) -> list[str]:
     """A sentence for each way in which this experiment is outside the lower bound's class."""
     if chosen.floor is None:
         return [

@@ -10,7 +10,7 @@ import seaborn as sns
 
 from sparsenorm import minimax
 from sparsenorm.compendium import plots
-from sparsenorm.compendium._drawn import GIVEN
+from sparsenorm.compendium._drawn import attach
 from sparsenorm.simulation import Study, ordered_map
 
 __all__ = ["grid", "measure", "price_of_not_knowing_rho", "show_map"]
@@ -84,7 +84,7 @@ def show_map(measured: pd.DataFrame, name: str, title: str) -> None:
         tiles = tiles.rename({"midway": "ρ² = d √(10 d)"})
         look: dict[str, Any] = {"cmap": "YlOrBr", "vmin": 1, "vmax": 2.5, "annot_kws": {"size": 7}}
         sns.heatmap(tiles, annot=True, fmt=".2f", cbar=False, linewidths=0.5, ax=ax, **look)
-        GIVEN[ax.collections[0]] = {"x": rows.s, "y": rows.rho, "value": rows.risk, "se": rows.se}
+        attach(ax.collections[0], x=rows.s, y=rows.rho, value=rows.risk, se=rows.se)
         for row, column in np.argwhere(tiles.isna()):
             ax.text(column + 0.5, row + 0.5, "·", ha="center", va="center", color="0.5")
         ax.axhline(3, color="0.2", linewidth=1.2)

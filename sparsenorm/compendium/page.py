@@ -5,6 +5,7 @@ The numbers themselves are kept in the output's metadata, where `results.read` f
 """
 
 import json
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -16,16 +17,10 @@ from IPython.display import display
 
 from sparsenorm import __version__
 from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
-from sparsenorm.compendium import _verdicts
-from sparsenorm.compendium._numbers import (
-    as_numbers,
-    brief,
-    number,
-    quoted,
-    value_and_error,
-    with_error,
-)
+from sparsenorm.compendium import _numbers, _verdicts
+from sparsenorm.compendium._numbers import as_numbers, brief, value_and_error
 from sparsenorm.compendium._record import packed
+from sparsenorm.compendium._released import TextOfNumber
 from sparsenorm.inference import format_pvalue
 from sparsenorm.simulation.tables import (
     at_least,
@@ -84,7 +79,18 @@ def notice(text: str) -> None:
 
 def pvalue(result: Any) -> str:
     """A result's p-value as text, however small it is."""
-    return quoted(format_pvalue(result.log10_pvalue), 10.0**result.log10_pvalue)
+    text = TextOfNumber(format_pvalue(result.log10_pvalue))
+    return text.standing_for(10.0**result.log10_pvalue, math.nan)
+
+
+def with_error(estimate: float, se: float) -> str:
+    """An estimate, plus or minus its standard error, to the digits that the error justifies."""
+    return TextOfNumber(_numbers.with_error(estimate, se)).standing_for(estimate, se)
+
+
+def number(x: Any) -> str:
+    """A number to three significant digits, or a table row as its `risk` and `se`."""
+    return with_error(x["risk"], x["se"]) if isinstance(x, pd.Series) else _numbers.number(x)
 
 
 def start(**parameters: Any) -> None:

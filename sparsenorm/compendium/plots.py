@@ -24,7 +24,7 @@ from matplotlib.figure import Figure
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._runner.writing import write_whole
-from sparsenorm.compendium._drawn import GIVEN, numbers_behind
+from sparsenorm.compendium._drawn import attach, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed
 
 __all__ = [
@@ -154,7 +154,7 @@ def lines(ax: Axes, frame: pd.DataFrame, x: str, hue: str, order: Sequence[Any] 
             }
             style["linestyle"] = "--" if label.startswith("control") else "-"
             bars = ax.errorbar(rows[x], rows.risk, 2 * rows.se, label=label, capsize=1.5, **style)
-            GIVEN[bars.lines[0]] = {"x": rows[x], "y": rows.risk, "se": rows.se}
+            attach(bars.lines[0], x=rows[x], y=rows.risk, se=rows.se)
 
 
 @contextmanager
@@ -219,7 +219,7 @@ def histograms(ax: Axes, samples: dict[str, FloatArray], bins: Any = 50) -> None
             ax=ax,
         )  # fmt: skip
         heights = np.histogram(x, edges, density=True)[0]
-        GIVEN[ax.collections[-1]] = {"x": (edges[:-1] + edges[1:]) / 2, "y": heights}
+        attach(ax.collections[-1], x=(edges[:-1] + edges[1:]) / 2, y=heights)
     ax.set_yticks([])
 
 

@@ -10,6 +10,8 @@ from sparsenorm.covariance._copula import Copula
 from sparsenorm.covariance._grouped import Blocks, Equicorrelated, Factor, Identity
 from sparsenorm.covariance._matrix import Matrix
 from sparsenorm.covariance._stationary import AR1, Toeplitz
+from sparsenorm.covariance._structure import BlockStructure as BlockStructure
+from sparsenorm.covariance._structure import Structure as Structure
 
 __all__ = [
     "AR1",

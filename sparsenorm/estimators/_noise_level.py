@@ -6,7 +6,7 @@ from scipy import special
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.scores import Scores, scores, takes_scores
+from sparsenorm._core.scores import Scores, require_no_underflow, scores, takes_scores
 
 _LOWEST, _HIGHEST = -1022, 1023  # The exponents of normal doubles.
 
@@ -31,8 +31,7 @@ def _dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
             low = np.where(fraction < 0.5, np.maximum(low, probe), low)
         probes = [(low + high + 1) // 2]
     vanishes = high == _LOWEST
-    if vanishes.any() and np.any(np.count_nonzero(y, axis=-1)[vanishes] > y.d / 2):
-        raise ValueError("y is too small: its squares underflow. Express it in smaller units")
+    require_no_underflow(vanishes, y, (y.d + 1) // 2)
     return np.where(vanishes, 0.0, np.ldexp(1.0, high)), level
 
 
@@ -264,5 +263,4 @@ def noise_variance_quantile(
     """
     y = scores(y, variances)
     upper = special.chdtri(1, checks.probability("eta", eta) / 20)
-    _dyadic_median(y)  # Refuses data that is not finite, or whose squares are out of range.
     return np.asarray(y.order_statistic((y.d + 1) // 2) / upper)[()]

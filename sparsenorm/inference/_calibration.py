@@ -11,7 +11,7 @@ from sparsenorm._core.checks import FloatArray, Seed
 from sparsenorm._core.excess import row_excesses
 from sparsenorm._core.scores import order_statistic
 from sparsenorm._core.sums import accumulate, sum_of_squares
-from sparsenorm.covariance import NoiseModel
+from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.inference._setting import Setting
 
 _CHUNK = 2**20  # Random numbers held at once.
@@ -28,9 +28,9 @@ def _add_but_last(a: FloatArray, b: FloatArray) -> FloatArray:
 
 def correlation_norm(cov: NoiseModel) -> float:
     """The Frobenius norm of the model's correlation matrix."""
-    return (
-        cov.frobenius_norm if cov._unit else min(cov.d, math.sqrt(cov._square_sum(np.ones(cov.d))))
-    )
+    if Structure(cov).unit_variances:
+        return cov.frobenius_norm
+    return min(cov.d, math.sqrt(Structure(cov).square_sum(np.ones(cov.d))))
 
 
 def _common_factor(cov: NoiseModel) -> FloatArray | None:
@@ -40,7 +40,7 @@ def _common_factor(cov: NoiseModel) -> FloatArray | None:
     """
     vector = np.random.default_rng(0).standard_normal(cov.d)
     for _ in range(12):
-        vector = cov._multiply(vector / np.linalg.norm(vector))
+        vector = Structure(cov).multiply(vector / np.linalg.norm(vector))
     strength, rho = float(np.linalg.norm(vector)), correlation_norm(cov)
     return vector / strength if 0.5 * rho < strength < 0.999 * cov.d else None
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Constants(NamedTuple):
+class InferenceConstants(NamedTuple):
     """The supplement prints the formulas that these enter."""
 
     # The norm, given s. Proposition S11 is proved for these three values.
@@ -26,4 +26,4 @@ class Constants(NamedTuple):
     shift_weight: float = 0.35  # Of a shift that all scores share.
 
 
-FITTED = Constants()
+FITTED = InferenceConstants()

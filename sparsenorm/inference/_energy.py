@@ -7,7 +7,7 @@ import numpy as np
 from scipy import interpolate, optimize
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm.covariance import NoiseModel
+from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.inference import _tails
 from sparsenorm.inference._setting import Setting
 
@@ -111,9 +111,11 @@ def energy_law(setting: Setting, model: NoiseModel | None) -> BoundedEnergy:
     trace, rho, unit = setting.known.trace, setting.rho, setting.unit**2
     if model is None:
         return BoundedEnergy(trace, rho, setting.max_eigenvalue)
-    if model._eigenvalues is None:  # The margin covers the tolerance of the iteration.
+    if (
+        spectrum := Structure(model).eigenvalues()
+    ) is None:  # The margin covers the tolerance of the iteration.
         return BoundedEnergy(trace, rho, min(rho, 1.0001 * model.max_eigenvalue / unit))
-    values, copies = model._eigenvalues
+    values, copies = spectrum
     kept = values > 1e-12 * values.max()
     return ExactEnergy(
         trace,

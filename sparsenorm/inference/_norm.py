@@ -18,13 +18,13 @@ from sparsenorm._core.clipping import clipped_count_norm
 from sparsenorm._core.excess import clipped, excesses, null_moments
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.scores import Scores, scores, takes_scores
-from sparsenorm.inference._constants import FITTED, Constants
+from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._sigma import fit_noise
 
 # A rule is a rising list of thresholds, and the squared norm as a function of their T's.
-Rule = tuple[list[float], Callable[[FloatArray], FloatArray]]
+ExcessRule = tuple[list[float], Callable[[FloatArray], FloatArray]]
 
 _REACH = 6.0  # A square of pure noise that passes t passes t + 6 only one time in twenty.
 _STEP = 0.4  # Between the thresholds that are tried without s, in standard deviations.
@@ -51,7 +51,7 @@ def _rate(s: int, rho: float, sigma_known: bool) -> float:
     return float((rates.psi if sigma_known else rates.psi_star)(s, rho))
 
 
-def _sigma_error(setting: Setting, constants: Constants) -> float:
+def _sigma_error(setting: Setting, constants: InferenceConstants) -> float:
     """The relative error of the estimate of sigma^2: Theorem 5's rate."""
     if setting.sigma is not None:
         return 0.0
@@ -59,12 +59,12 @@ def _sigma_error(setting: Setting, constants: Constants) -> float:
     return constants.sigma_error * (rho + s / max(1, math.log(s / rho))) / setting.d
 
 
-def _threshold(setting: Setting, s: int, constants: Constants) -> float:
+def _threshold(setting: Setting, s: int, constants: InferenceConstants) -> float:
     error = _sigma_error(setting, constants)
     return _balanced(s, setting.rho, setting.known.trace, error, constants.balance)
 
 
-def _given_s(setting: Setting, s: int, constants: Constants) -> Rule:
+def _given_s(setting: Setting, s: int, constants: InferenceConstants) -> ExcessRule:
     """Centre T, cap it at what s spikes can add, and give back part of what they lost."""
     t = _threshold(setting, s, constants)
     centre = setting.known.trace * null_moments(t).mean
@@ -78,7 +78,7 @@ def _given_s(setting: Setting, s: int, constants: Constants) -> Rule:
     return [t, t + _REACH], squared_norm
 
 
-def _any_s(setting: Setting, constants: Constants) -> Rule:
+def _any_s(setting: Setting, constants: InferenceConstants) -> ExcessRule:
     """Take the largest centred T, after a penalty that keeps pure noise near zero."""
     rho, lowest, floor = setting.rho, 0.0, math.log1p(setting.d)
     if setting.sigma is None:  # Measuring sigma on the same scores adds about as much noise again.
@@ -95,7 +95,7 @@ def _any_s(setting: Setting, constants: Constants) -> Rule:
     return thresholds, lambda total: np.max(total - centre, axis=-1)
 
 
-def _noise_level(y: FloatArray, setting: Setting, constants: Constants) -> FloatArray:
+def _noise_level(y: FloatArray, setting: Setting, constants: InferenceConstants) -> FloatArray:
     """sigma without the correction for bias, so that a loose s cannot turn noise into signal."""
     fit = fit_noise(y, setting, constants)
     level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
@@ -104,7 +104,9 @@ def _noise_level(y: FloatArray, setting: Setting, constants: Constants) -> Float
 
 
 @takes_scores
-def tuned_norm(y: ArrayLike, *, setting: Setting, constants: Constants = FITTED) -> FloatArray:
+def tuned_norm(
+    y: ArrayLike, *, setting: Setting, constants: InferenceConstants = FITTED
+) -> FloatArray:
     """`estimate_norm`, for arguments that are already checked."""
     data: Scores = scores(y).given(setting.known)
     level = setting.sigma or _noise_level(checks.finite_array("y", data), setting, constants)

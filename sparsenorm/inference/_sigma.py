@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import MEDIAN_SIZE
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.scores import order_statistic
 from sparsenorm._core.sums import accumulate
-from sparsenorm.inference._constants import FITTED, Constants
+from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._setting import Setting
 
-_MEDIAN = float(special.ndtri(0.75))
 MASKED_ZEROS = (
     "{} of the {} scores are exactly 0, far more than rounding explains. If they are masked or "
     "missing values, remove them: they make the noise look smaller than it is."
@@ -46,14 +45,14 @@ class NoiseFit(NamedTuple):
     clipped_power: FloatArray  # The mean square, with scores clipped at 3.
 
 
-def fit_noise(y: FloatArray, setting: Setting, constants: Constants) -> NoiseFit:
+def fit_noise(y: FloatArray, setting: Setting, constants: InferenceConstants) -> NoiseFit:
     """Match the modulus and the phase of the characteristic function at one frequency.
 
     Spikes bias the variance upward by at most about 4 s / (d u^2), while the sampling error grows
     like exp(u^2 / 2) rho / d. The frequency u balances the two.
     """
     scores = setting.standardize(y)
-    scale = order_statistic(np.abs(scores), (setting.d + 1) // 2) / _MEDIAN
+    scale = order_statistic(np.abs(scores), (setting.d + 1) // 2) / MEDIAN_SIZE
     # Without s, go as high as leaves the sampling error below that of the median.
     rho = setting.correlation_norm
     s = setting.s or min(setting.assumed_s, rho / 2)
@@ -74,7 +73,9 @@ def fit_noise(y: FloatArray, setting: Setting, constants: Constants) -> NoiseFit
     )
 
 
-def tuned_sigma(y: FloatArray, *, setting: Setting, constants: Constants = FITTED) -> FloatArray:
+def tuned_sigma(
+    y: FloatArray, *, setting: Setting, constants: InferenceConstants = FITTED
+) -> FloatArray:
     """`estimate_sigma`, for arguments that are already checked."""
     fit = fit_noise(y, setting, constants)
     share, noise = min(setting.assumed_s / setting.d, 1 / 3), setting.correlation_norm / setting.d

@@ -13,7 +13,7 @@ from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.minimax._room import most_blocks, spare
 
 
-class Constants(NamedTuple):
+class ThresholdConstants(NamedTuple):
     """What finite sizes need. `python -m tuning minimax` repeats the fit."""
 
     lowering: float = 0.71  # The threshold is 2 log M, less this many times its logarithm.
@@ -22,7 +22,7 @@ class Constants(NamedTuple):
     cap: float = 8.0  # The distance to the second threshold.
 
 
-FITTED = Constants()
+FITTED = ThresholdConstants()
 
 
 def midpoint(x: FloatArray, width: FloatArray | float) -> FloatArray:
@@ -46,7 +46,7 @@ class Rule(NamedTuple):
     width: float
 
     @classmethod
-    def of(cls, s: int, d: int, rho: float, constants: Constants = FITTED) -> "Rule":
+    def of(cls, s: int, d: int, rho: float, constants: ThresholdConstants = FITTED) -> "Rule":
         level = 2 * _log_hiding_places(s, d, rho)
         t = max(0.0, level - constants.lowering * math.log1p(level))
         lift = constants.lift * math.sqrt(spare(d, rho)) * null_moments(t).mean

@@ -58,7 +58,6 @@ def estimate_without_sigma(y: ArrayLike, *, s: int, rho: float) -> FloatArray:
         raise ValueError(f"without sigma, s must be at most d / 4 = {d / 4:g}, got {s}")
     if s > rho:
         return estimators.norm(y, s=s, rho=rho)
-    estimators.t_hat(y)  # Refuses data that is not finite, or whose squares are out of range.
     sigma = np.sqrt(baselines.median_square(y))
     t = 3 * math.log1p((rho / s) ** 2)
     centred = excesses(y, sigma + (sigma == 0), [t])[..., 0] - d * null_moments(t).mean

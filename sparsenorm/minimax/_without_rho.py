@@ -12,7 +12,7 @@ from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.minimax._known_sigma import midpoint
 
 
-class Constants(NamedTuple):
+class RefinementConstants(NamedTuple):
     """What finite sizes need. `python -m tuning without-rho` repeats the fit."""
 
     floor: float = 1.4  # The guess at rho is at least this many times sqrt(d),
@@ -20,10 +20,12 @@ class Constants(NamedTuple):
     narrowing: float = 2.0  # The larger this is, the less is added for spikes that may be hidden.
 
 
-FITTED = Constants()
+FITTED = RefinementConstants()
 
 
-def refined(bands: Bands, excess: FloatArray, constants: Constants = FITTED) -> FloatArray:
+def refined(
+    bands: Bands, excess: FloatArray, constants: RefinementConstants = FITTED
+) -> FloatArray:
     """`estimate_without_rho` in units of sigma, from the excesses over the bands' edges."""
     known, room, p = bands.known, bands.room, bands.chances
     kept, last, clipped_away = bands.split(excess)

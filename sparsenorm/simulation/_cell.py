@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm.covariance import NoiseModel
+from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.simulation._losses import Loss, squared_error
 from sparsenorm.simulation._signals import SHAPES, spikes
 
@@ -162,7 +162,7 @@ class Cell:
         pattern = Pattern(signal or self._patterns[0].signal, placement)
         if pattern not in self._patterns:
             raise ValueError(f"the cell has no signal {pattern.signal!r} placed {placement!r}")
-        self.noise._require_memory(4)
+        Structure(self.noise).require_memory(4)
         support, values = spikes(self.noise, self.s, self._shapes[pattern.signal], placement)
         theta = np.zeros(self.noise.d)
         theta[support] = height * (self.sigma * values)

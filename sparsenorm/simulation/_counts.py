@@ -16,7 +16,7 @@ from sparsenorm._core.checks import Diagonal, FloatArray, IntArray
 from sparsenorm._core.excess import excesses
 from sparsenorm._core.scores import PerRow, Scores
 from sparsenorm._core.sums import Kernel, for_rows
-from sparsenorm.covariance import ANY_DIMENSION, Blocks, Equicorrelated, Identity
+from sparsenorm.covariance import ANY_DIMENSION, Blocks, BlockStructure, Equicorrelated, Identity
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._groups import Content, groups
 from sparsenorm.simulation._normals import MOST_POINTS, REACH, Normals, Points, joined
@@ -143,15 +143,16 @@ class Counts:
         noise = cell.noise
         if not (type(noise) in (Blocks, Equicorrelated, Identity) and isinstance(noise, Blocks)):
             raise Unserved(ANY_DIMENSION)
-        shared = noise.correlation not in (0, 1) and noise._largest > 1
-        if not noise._unit or (shared and noise._largest < noise.d):
+        structure = BlockStructure(noise)
+        shared = noise.correlation not in (0, 1) and structure.largest > 1
+        if not structure.unit_variances or (shared and structure.largest < noise.d):
             raise Unserved(f"{ANY_DIMENSION}, and only with unit variances")
         if noise.d > _MOST_SCORES:
             raise Unserved("The counts route stops at d = 10^12")
         if any(pattern.placement == "given" for pattern in cell._patterns):
             raise Unserved("A signal given coordinate by coordinate needs the direct route")
         self._d, self._sigma = noise.d, cell.sigma
-        self._root = noise._root(noise.d) if shared else (1.0, np.zeros(()))
+        self._root = structure.root(noise.d) if shared else (1.0, np.zeros(()))
         self._blocks, self.norms, self.width = {}, {}, 1
         for pattern in cell._patterns:
             found = groups(noise, cell.s, cell._shapes[pattern.signal], pattern.placement)

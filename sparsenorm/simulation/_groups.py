@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm.covariance import Blocks
+from sparsenorm.covariance import Blocks, BlockStructure
 from sparsenorm.simulation._signals import Steps, scattered, steps_of
 
 # What a block holds: pairs of (a value of the signal, how many coordinates have it).
@@ -24,11 +24,11 @@ class _Layout:
     """Where the spikes fall. Spike j sits at coordinate floor(j span / s)."""
 
     def __init__(self, noise: Blocks, s: int, shape: str | FloatArray, placement: str) -> None:
-        self.runs = noise._runs if noise.correlation == 1 else [(1, noise.d)]
+        self.runs = BlockStructure(noise).runs if noise.correlation == 1 else [(1, noise.d)]
         self._random, self._alternate = placement == "scattered", noise.correlation < 0
         self._s, self._span = s, noise.d
         if not self._random:
-            self._s = self._span = noise._aligned_count(s)
+            self._s = self._span = BlockStructure(noise).aligned_count(s)
             self.runs = sorted(self.runs, key=lambda run: -run[0])
         self.steps: Steps = steps_of(shape, self._s)
         self._ends = list(accumulate(count for count, _ in self.steps))

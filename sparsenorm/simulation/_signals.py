@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sparsenorm._core.checks import FloatArray, IntArray
-from sparsenorm.covariance import NoiseModel
+from sparsenorm.covariance import NoiseModel, Structure
 
 # Runs of (how many spikes, their relative height). Few runs describe any number of spikes.
 Steps: TypeAlias = list[tuple[int, float]]
@@ -54,7 +54,8 @@ def spikes(
     """The support, and the signal on it at height 1 and sigma = 1."""
     if placement == "given":
         return np.flatnonzero(shape), np.asarray(shape)[np.flatnonzero(shape)]
-    support, signs = noise._aligned(s) if placement == "aligned" else scattered(s, noise.d)
+    aligned = placement == "aligned"
+    support, signs = Structure(noise).aligned(s) if aligned else scattered(s, noise.d)
     counts, heights = zip(*steps_of(shape, len(support)), strict=True)
     support, signs = support[: sum(counts)], signs[: sum(counts)]
     return support, np.repeat(heights, counts) * signs * noise.variances[support] ** 0.5
