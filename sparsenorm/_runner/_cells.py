@@ -65,7 +65,8 @@ def inject(notebook: Any, values: Mapping[str, Any]) -> None:
     *_, cell = (cell for cell in notebook.cells if _INJECTED in _tags(cell))
     lines = cell.source.rstrip("\n").split("\n")
     for name, value in values.items():
-        line = f"{name} = {PythonTranslator.translate(value)}"
+        simple = isinstance(value, str | float)  # papermill would turn a tuple or a set into text.
+        line = f"{name} = {PythonTranslator.translate(value) if simple else repr(value)}"
         earlier = [i for i, text in enumerate(lines) if re.match(rf"{name}\s*=", text)]
         plain = rf'{name} = (?:[-+.\w]+|"(?:[^"\\]|\\.)*")'  # No comment, and no expression.
         if earlier and re.fullmatch(plain, lines[earlier[-1]]):
@@ -117,7 +118,7 @@ class Notebook:
 
     def __init__(self, path: Path, *, is_ours: bool, only_mine: bool) -> None:
         self.path, self.digest, self.cleared = path, digest(path), cleared(path)
-        self.code = "\n".join(x.source for x in self.cleared.cells if x.cell_type == "code")
+        self.code = [cell.source for cell in self.cleared.cells if cell.cell_type == "code"]
         self.defaults = parameters.current(path)
         self.skipped = fixed_sections(self.cleared) if only_mine else {}
         self.left_out = list(dict.fromkeys(self.skipped.values()))

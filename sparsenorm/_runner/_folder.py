@@ -73,6 +73,8 @@ class Folder(NamedTuple):
             for wanted, frame, images in run.shown:
                 name = results.free_name(f"{stem}_{wanted}" if wanted in used else wanted, names)
                 names.add(name)
+                if wanted in used:
+                    writing.say(f"Another notebook has the name {wanted}, so {stem} uses {name}")
                 files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
                 if frame is not None:
                     tables.append(name)
@@ -82,6 +84,12 @@ class Folder(NamedTuple):
             record = run.record | {"entry": entry, "values": packed(run.values)}
             owners = {"run.summary": (_summary(others | {stem: record}), {}), stem: (files, record)}
             self._commit(source, owners | {f"{stem}.failed": ({}, {})})
+
+    def retire(self, stem: str) -> None:
+        """Keep this notebook's files, but let no --resume take them for a finished run."""
+        with writing.locked(self.path):
+            record = json.dumps(self.records()[stem] | {"fingerprint": None})
+            writing.write_whole(self.path / HIDDEN / f"{stem}.json", record.encode())
 
     def store_failure(self, source: Notebook, content: bytes) -> Path:
         """Keep a notebook that failed. The earlier results stay."""

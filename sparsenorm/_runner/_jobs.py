@@ -56,7 +56,8 @@ class Job:
 
     def _fingerprint(self, digests: dict[str, str | None]) -> str | None:
         """A digest of all that must be the same for --resume to keep a run."""
-        values = {k: repr(x) for k, x in self.values.items() if k not in self.source.no_effect}
+        given = (self.source.defaults | self.values).items()
+        values = {name: repr(x) for name, x in given if name not in self.source.no_effect}
         cells = [
             (cell.source, cell.id in self.source.skipped) for cell in self.source.cleared.cells
         ]

@@ -1,14 +1,18 @@
 """What a run records of its inputs: versions, the commit, and the files that are named for it."""
 
+import ast
 import json
 import re
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from importlib import invalidate_caches, machinery, metadata, util
 from pathlib import Path
 from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
 
 from sparsenorm import __version__
 from sparsenorm._runner.sources import PACKAGE, is_checkout
@@ -55,15 +59,27 @@ def _module_files(module: str, *, or_installed: bool) -> Iterator[tuple[str, Pat
             yield "/".join([*parts[: depth + bool(places)], path.name]), path
 
 
-def named_files(values: Iterable[Any], code: str) -> dict[str, Path]:
-    """The files and modules that these values name, and the reader's modules that the code imports.
+@cache
+def _imported(cell: str) -> list[str]:
+    """The dotted names that a cell imports. Those that are no modules do no harm."""
+    found = []
+    with suppress(SyntaxError):
+        for node in ast.walk(ast.parse(TransformerManager().transform_cell(cell))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                found += [start + alias.name for alias in node.names]
+    return found
+
+
+def named_files(values: Iterable[Any], cells: Iterable[str]) -> dict[str, Path]:
+    """The files and modules that these values name, and the reader's modules that the cells import.
 
     A value names a file by its path, and a module as module:function. A list, or text with commas,
     may name several. A module is the reader's if it lies in the working directory.
     """
     invalidate_caches()
     found: dict[str, Path] = {}
-    for module in re.findall(r"(?m)^\s*(?:from|import) +(\w[\w.]*)", code):
+    for module in (module for cell in cells for module in _imported(cell)):
         found.update(_module_files(module, or_installed=False))
     texts = [x for value in values for x in (value if isinstance(value, list | tuple) else [value])]
     for text in (x.strip() for t in texts if isinstance(t, str) for x in (t, *t.split(","))):

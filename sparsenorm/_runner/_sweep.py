@@ -35,6 +35,8 @@ def grid(source: Path, sweep: Mapping[str, Sequence[Any]], is_ours: bool) -> lis
         except ValueError as error:
             raise ValueError(f"{source.stem} cannot be swept over {name}: {error}") from error
         axes[name] = _distinct(values)
+        if len(set(map(str, values))) < len(axes[name]):
+            raise ValueError(f"two values of {name} differ only in their type, as 1 and '1' do")
     return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
 
 
@@ -64,7 +66,7 @@ def _gathered(frames: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame
     parts = []
     for point, frame in frames:
         own = frame.rename(columns={name: f"{name}_in_table" for name in differing})
-        shown = {name: "None" if value is None else value for name, value in point.items()}
+        shown = {name: str(x) if not isinstance(x, int | float) else x for name, x in point.items()}
         front = pd.DataFrame([shown] * len(own), columns=list(point))
         parts.append(front.join(own.drop(columns=list(point), errors="ignore")))
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
@@ -101,7 +103,7 @@ def gather(out: Folder, jobs: list[Job], finished: set[Job]) -> None:
     out.store(source, Run({}, shown, values, {"entry": entry, "formats": formats}))
     say(f"Gathered {len(done)} of {len(jobs)} runs of {stem} in {out.path / 'tables'}")
     earlier = {x.parents[1].name for x in out.path.glob(f"*=*/{HIDDEN}/*") if x.stem == stem}
-    if left := sorted(earlier - entry["runs"].keys()):
+    if left := sorted(earlier - {job.folder.path.name for job in jobs}):
         say(
             f"Finished earlier, and not gathered: {'; '.join(left)}. To gather such points, give "
             "all the values in one command, with --resume"

@@ -189,6 +189,7 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
     else:
         notes.append(f"The file has no zeros, so it was read as the heights of {count} spikes.")
     page.conclude("{notes}", notes=page.literal("\n".join(notes)))
+    settle("s", s, count if s is None else s)
     return Signals({"yours": np.asarray(vector / sigma, np.float64)}, d, count if s is None else s)
 
 

@@ -27,7 +27,10 @@ def ran(monkeypatch):
                 exec(cell.source, names)
         log.append(d := names["d"])
         log.meanwhile()
-        record = {"figure": "line", "numbers": packed(pd.DataFrame({"y": [d]}))}
+        record = {
+            "figure": "line",
+            "numbers": packed(pd.DataFrame({"y": [d if isinstance(d, int) else 0]})),
+        }
         image = {"image/png": base64.b64encode(str(d).encode()).decode()}
         output = new_output("display_data", image, metadata={"sparsenorm": record})
         notebook.cells[-1].outputs = [output]

@@ -104,6 +104,18 @@ def test_modules_are_found_without_being_imported(in_empty_folder):
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text("raise SystemExit")
     values = ["pack.sub:f, loose.part:g", ["absent:f", "blocks:10", "x" * 9999, "\0", "~nobody/x"]]
-    found = _provenance.named_files([*values, "shlex:split", 3, None], "import numpy")
+    found = _provenance.named_files([*values, "shlex:split", 3, None], ["import numpy"])
     assert set(found) == {"pack/__init__.py", "pack/sub.py", "loose/part.py", "shlex.py"}
     assert found["pack/sub.py"].samefile("pack/sub.py")
+    cell = "%matplotlib inline\nimport os, loose.part\nfrom pack import other, function"
+    found = _provenance.named_files([], [cell, "not Python"])
+    assert set(found) == {"loose/part.py", "pack/__init__.py", "pack/other.py"}
+
+
+def test_a_point_whose_rerun_was_cut_short_is_not_kept(sweep, ran):
+    """The reader may have asked for the rerun after a change that --resume cannot see."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ran, "meanwhile", lambda: 1 / 0)
+        assert main(["reproduce", "--sweep", "d", "100"]) == 1
+    assert Path("results/d=100/tables/line.csv").exists()
+    assert sweep("--resume") == 1

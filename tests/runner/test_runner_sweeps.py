@@ -146,3 +146,13 @@ def test_a_row_is_labelled_by_the_value_that_was_used(in_empty_folder):
     assert main([*SMALL, "-p", "d", "900", "-p", "noise", "blocks:4", *grid]) == 0
     worst = results.read("results").tables["worst_case"]
     assert worst[["s", "rho"]].to_numpy().tolist() == [[30 / 6, 60], [30 / 6, 30]]
+    np.savetxt("theta.txt", np.r_[3, 4, 5, np.zeros(97)], "%g")
+    assert main([*SMALL, "-p", "signal", "theta.txt", *grid[:3]]) == 0
+    assert results.read("results").tables["worst_case"].s.tolist() == [3]
+
+
+def test_a_readers_lists_and_tuples_arrive_as_such_and_label_their_rows(clone, ran):
+    tiny.write(clone / "mine.ipynb", "pass", "d = 1")
+    assert main(["reproduce", "mine.ipynb", "--sweep", "d", "[1, 2]", "(3, 4)"]) == 0
+    assert sorted(ran, key=str) == [(3, 4), [1, 2]]
+    assert results.read("results").tables["line"].d.tolist() == ["[1, 2]", "[3, 4]"]
