@@ -48,7 +48,7 @@ def _half_the_gap(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
 
 
 class Scoring(NamedTuple):
-    """A loss function with its label. Its rate is phi to the `power`. Without a `floor` it has no rate and no bound."""
+    """A loss, whose rate is phi to the `power`. Without a `floor` it has no rate and no bound."""
 
     label: str
     function: Callable[[FloatArray, Truth], FloatArray]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -32,11 +33,15 @@ class SmallStudy:
     s: int = 0
     shift: float = 0
 
+    @cached_property
+    def _standardized(self) -> FloatArray:
+        return np.asarray(stats.zscore(self.pool.to_numpy()))
+
     def draw(self, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
         """The samples, as rows, and their groups. Genes constant within groups are left out."""
-        pool, first = self.pool.to_numpy(), self.sizes[0]
-        x = stats.zscore(pool[:, rng.permutation(pool.shape[1])[: self.genes]])
-        x = x[rng.choice(len(x), sum(self.sizes), replace=False)]
+        pool, first = self._standardized, self.sizes[0]
+        genes = rng.permutation(pool.shape[1])[: self.genes]
+        x = pool[np.ix_(rng.choice(len(pool), sum(self.sizes), replace=False), genes)]
         x = x[:, np.ptp(x[:first], axis=0) + np.ptp(x[first:], axis=0) > 0]
         x[:first] *= self.spread
         x[:first, : self.s] += self.shift * rng.choice([-1, 1], min(self.s, x.shape[1]))

@@ -12,7 +12,7 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import MEDIAN_SIZE
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.scores import order_statistic
-from sparsenorm._core.sums import accumulate
+from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._setting import Setting
 
@@ -62,8 +62,8 @@ def fit_noise(y: FloatArray, setting: Setting, constants: InferenceConstants) ->
         z = np.clip(block / unit, -1e6, 1e6)  # Further out, rounding would decide the phase.
         tangent = np.tan(z * (math.sqrt(u2) / 2))  # One half-angle gives both cosine and sine.
         weight = 2 / (1 + tangent**2)
-        terms = (weight, weight * tangent, np.minimum(z**2, 9))
-        return np.column_stack([term.sum(axis=1) for term in terms])
+        sines, power = np.einsum("ij,ij->i", weight, tangent), sum_of_squares(z.clip(-3, 3, out=z))
+        return np.column_stack([weight.sum(axis=1), sines, power])
 
     totals = accumulate(kernel, scores, np.ones(()), np.where(scale > 0, scale, 1.0)) / setting.d
     cosine, sine = totals[..., 0] - 1, totals[..., 1]

@@ -68,6 +68,15 @@ def chance_of_more(most: int, blocks: int, share: float) -> float:
     return float(special.betainc(most + 1, blocks - most, share)) if most < blocks else 0.0
 
 
+def dealt(rng: np.random.Generator, count: int, chances: FloatArray, n: int) -> FloatArray:
+    """n multinomial draws. They end early if the likely cells come first, and are then quicker.
+
+    For a huge count the unlikely cells must come first instead, or their chances lose all digits.
+    """
+    order = np.argsort(chances, kind="stable")[:: 1 if count > 10**9 else -1]
+    return np.asarray(rng.multinomial(count, chances[order], n)[:, np.argsort(order)], np.float64)
+
+
 def _grid(blocks: int, active: int) -> FloatArray:
     """0, and heights around the one at which the chi-square distance from pure noise is about 1."""
     visible = math.sqrt(2 * math.asinh(math.sqrt(blocks / 2) / active))
@@ -87,10 +96,11 @@ def _log_likelihoods(
         counts = rng.multinomial(blocks, (1 - share) * chances[0] + share * chances[truths])
         return np.asarray(counts @ np.log1p(share * np.expm1(log_ratio)).T)
     ratio, near = np.exp(log_ratio).T, x < _REACH
+    quiet = chances[0, near] / chances[0, near].sum()
     total = np.zeros((len(truths), _HEIGHTS))
     below = chances.cumsum(axis=1)[truths, :-1]
     for run in np.diff(np.arange(active + 1) * blocks // active):
-        noise = rng.multinomial(run - 1, chances[0, near], len(truths))
+        noise = dealt(rng, run - 1, quiet, len(truths))
         spike = np.sum(below < rng.random((len(truths), 1)), axis=1)
         total += np.log(noise @ ratio[near] + ratio[spike])
     return total

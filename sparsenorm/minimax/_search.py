@@ -16,7 +16,7 @@ from scipy import special
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
-from sparsenorm.minimax._bayes import LARGEST_D
+from sparsenorm.minimax._bayes import LARGEST_D, dealt
 from sparsenorm.minimax._known_sigma import Rule
 from sparsenorm.minimax._room import largest_block, most_blocks, spare
 from sparsenorm.minimax._without_rho import refined
@@ -65,6 +65,32 @@ class WorstFound(NamedTuple):
     height: float
 
 
+def _nodes(roots: FloatArray, height: float, count: int) -> tuple[FloatArray, FloatArray]:
+    """Sizes that stand in for |height + Z| above the lowest root, and their chances.
+
+    No panel straddles a root, so each excess is linear in y^2 within a panel. Two nodes there keep
+    the panel's chance and three moments of y^2. Panels that hardly ever get a score are left out.
+    """
+    gaps = pairwise([*roots, max(roots[-1], height) + 8.5])
+    edges = np.unique(np.concatenate([np.linspace(a, b, 2 + int((b - a) / 0.7)) for a, b in gaps]))
+    y = edges[:-1, None] + np.outer(np.diff(edges), 1 + _NODES) / 2
+    density = sum(np.exp(-((y - h) ** 2) / 2) for h in (height, -height))
+    weights = np.outer(np.diff(edges), _WEIGHTS) * density / math.sqrt(8 * math.pi)
+    kept = count * weights.sum(axis=1) > 1e-7
+    squares, weights = y[kept] ** 2, weights[kept]
+    mass = weights.sum(axis=1, keepdims=True)
+
+    def mean(x: FloatArray) -> FloatArray:
+        return np.asarray(np.sum(weights * x, axis=1, keepdims=True) / mass)
+
+    centred = squares - mean(squares)
+    sd = np.sqrt(mean(centred**2))
+    half_skew = mean((centred / sd) ** 3) / 2
+    steps = half_skew + np.hypot(1, half_skew) * [1, -1]
+    chances = mass / (1 + steps**2) / max(1, mass.sum())
+    return np.sqrt(mean(squares) + sd * steps).ravel(), chances.ravel()
+
+
 class _Draws:
     """The excesses of parts of the data, each with n rows and a column for each threshold."""
 
@@ -73,7 +99,8 @@ class _Draws:
         self.several = cache(self._several)
 
     def excess(self, y: FloatArray) -> FloatArray:
-        return np.asarray(np.maximum(y[:, None] ** 2 - self._thresholds, 0))
+        # Each column is stored in one piece, which makes sums along a row quick.
+        return np.asarray(np.maximum(y**2 - self._thresholds[:, None], 0).T)
 
     def normals(self) -> FloatArray:
         """In each batch, one from each of many equally likely slices of the line."""
@@ -85,18 +112,10 @@ class _Draws:
         """Of independent scores with one mean. Different `part`s are independent of each other."""
         if count <= 8:
             draws = (self.excess(height + self.normals()) for _ in range(count))
-            return sum(draws, np.zeros((self._n, len(self._thresholds))))
-        # Deal them onto Gauss-Legendre nodes, in panels that end at the thresholds.
-        roots = np.sqrt(self._thresholds)
-        gaps = pairwise([*roots, max(roots[-1], height) + 8.5])
-        edges = np.concatenate([np.linspace(a, b, 2 + int((b - a) / 0.7)) for a, b in gaps])
-        edges = np.unique(edges)
-        y = np.concatenate([a + (b - a) * (1 + _NODES) / 2 for a, b in pairwise(edges)])
-        density = sum(np.exp(-((y - h) ** 2) / 2) for h in (height, -height))
-        chances = np.outer(np.diff(edges), _WEIGHTS).ravel() * density / math.sqrt(8 * math.pi)
-        chances /= max(1, chances.sum())
-        counts = self._rng.multinomial(count, np.r_[chances[::-1], 0], self._n)
-        return np.asarray(counts[:, :-1] @ self.excess(y[::-1]))
+            return sum(draws, np.zeros((self._n, len(self._thresholds)), order="F"))
+        y, chances = _nodes(np.sqrt(self._thresholds), height, count)
+        counts = dealt(self._rng, count, np.r_[chances, max(0, 1 - chances.sum())], self._n)
+        return np.asarray(self.excess(y).T @ counts[:, :-1].T).T
 
 
 def _layouts(s: int, d: int, rho: float) -> Iterator[tuple[int, int, int, int]]:

@@ -1,14 +1,14 @@
 """The direct route: draw the vectors, and from one height to the next recompute the support."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray, IntArray
-from sparsenorm._core.scores import Vectors, is_marked
+from sparsenorm._core.scores import Vectors, is_marked, largest_of
 from sparsenorm._core.sums import Kernel, Merge, accumulate
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._signals import spikes
@@ -24,6 +24,10 @@ class _Split:
     @cached_property
     def rest(self) -> IntArray:
         return np.delete(np.arange(self.noise.shape[1]), self.support)
+
+    @cached_property
+    def outside(self) -> FloatArray:
+        return self.noise.take(self.rest, axis=1)
 
     @cached_property
     def _buffer(self) -> FloatArray:
@@ -57,8 +61,14 @@ class _Spiked(Vectors):
 
         key = (kernel, *parameters)
         if key not in split.totals:
-            split.totals[key] = over(split.noise.take(split.rest, axis=1), split.rest)
+            split.totals[key] = over(split.outside, split.rest)
         return merge(split.totals[key], over(self._inside, split.support))
+
+    def largest_sizes(self, s: int) -> FloatArray:
+        totals, key = self._split.totals, (largest_of, s)
+        if key not in totals:
+            totals[key] = largest_of(np.abs(self._split.outside), s)
+        return largest_of(np.hstack([totals[key], np.abs(self._inside)]), s)
 
 
 class Direct:
@@ -74,15 +84,16 @@ class Direct:
         }
         self.norms = {p: float(np.sqrt(np.sum(v**2))) for p, (_, v) in self._spikes.items()}
 
-    def draw(self, n: int, seed: np.random.SeedSequence) -> FloatArray:
+    def draw(self, n: int, seed: np.random.SeedSequence) -> Callable[[Pattern], _Split]:
         noise = self._noise.sample(n, seed)
         if self._sigma != 1:
             noise *= self._sigma
-        return noise
+        return lru_cache(1)(lambda pattern: _Split(noise, self._spikes[pattern][0]))
 
-    def data(self, drawn: FloatArray, method: Method, pattern: Pattern) -> Callable[[float], Any]:
-        support, values = self._spikes[pattern]
-        split, values = _Split(drawn, support), self._sigma * values
+    def data(
+        self, drawn: Callable[[Pattern], _Split], method: Method, pattern: Pattern
+    ) -> Callable[[float], Any]:
+        split, values = drawn(pattern), self._sigma * self._spikes[pattern][1]
         if is_marked(method):
             return lambda height: _Spiked(split, split.inside + height * values)
         return lambda height: split.filled(split.inside + height * values)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from sparsenorm import estimators
+from sparsenorm._core import sums
 
 
 def example(equal, d=61):
@@ -99,7 +100,7 @@ def test_batches_and_block_size_change_nothing(options, s, monkeypatch):
     options = {"s": s, "rho": 9, "variances": v, **options}
     alone = [[estimators.squared_norm(row, **options) for row in rows] for rows in y]
     for block in (7, 120, 10_000):
-        monkeypatch.setattr(_blocks, "BLOCK", block)
+        monkeypatch.setattr(sums, "BLOCK", block)
         np.testing.assert_allclose(estimators.squared_norm(y, **options), alone, rtol=1e-11)
 
 
