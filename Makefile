@@ -27,7 +27,7 @@ check: .venv/ready
 
 test: check
 	$(BIN)/python -m paper.build --check
-	$(ONE_CORE) $(PYTEST) --nbval --nbval-current-env --dist loadfile notebooks
+	$(ONE_CORE) $(PYTEST) --nbval --nbval-current-env --dist loadfile --no-loadscope-reorder notebooks
 
 test-slow: .venv/ready
 	$(PYTEST) -m slow --dist worksteal

@@ -3,47 +3,39 @@
 The README, the supplement and `results.read` take their numbers from that metadata.
 """
 
-import base64
-import io
 from functools import partial
+from importlib.metadata import version
+from pathlib import Path
 
-import numpy as np
-import pandas as pd
-from matplotlib import image
+from matplotlib import ft2font
 
-from sparsenorm.compendium._record import record_of, unpacked
-
-
-def _pixels(output):
-    return image.imread(io.BytesIO(base64.b64decode(output["data"]["image/png"])))
+from sparsenorm._runner.agreement import difference
+from sparsenorm._runner.sources import turn
 
 
-def _require_same(fresh, stored):
-    new, old = record_of(fresh), record_of(stored)
-    numbers = [unpacked(record.pop("numbers", "{}")) for record in (new, old)]
-    assert new == old, f"the stored metadata is {old}, and the run gives {new}"
-    # The last digits depend on the processor.
-    pd.testing.assert_frame_equal(*numbers, rtol=1e-5, atol=1e-9, obj="the stored numbers")
-    if "figure" in new:
-        drawn, kept = _pixels(fresh), _pixels(stored)
-        same = drawn.shape == kept.shape and np.abs(drawn - kept).max() < 0.25
-        assert same, f"the stored figure {new['figure']} is not the one that the code draws"
+def _draws_as_pinned():
+    """Other versions, or the system's own FreeType, draw other pixels from the same numbers."""
+    pins = Path(__file__).parents[1] / "constraints.txt"
+    lines = pins.read_text().splitlines() if pins.exists() else []
+    drawing = [line.split("==") for line in lines if line.startswith(("matplotlib=", "seaborn="))]
+    pinned = all(version(name) == wanted for name, wanted in drawing)
+    return pinned and ft2font.__freetype_build_type__ == "local"
 
 
-def _compare_outputs(item, compare_text, fresh, stored):
+def _compare_outputs(item, compare_text, pixels, fresh, stored):
     if not compare_text(fresh, stored):
         return False
     shown = ([output for output in outputs if "data" in output] for outputs in (fresh, stored))
-    try:
-        for pair in zip(*shown, strict=True):
-            _require_same(*pair)
-    except AssertionError as error:
-        item.comparison_traceback.append(str(error))
-        return False
-    return True
+    found = [
+        text for pair in zip(*shown, strict=True) if (text := difference(*pair, pixels=pixels))
+    ]
+    item.comparison_traceback.extend(found)
+    return not found
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: turn(item.path))
+    pixels = _draws_as_pinned()
     for item in items:
         if hasattr(item, "compare_outputs"):
-            item.compare_outputs = partial(_compare_outputs, item, item.compare_outputs)
+            item.compare_outputs = partial(_compare_outputs, item, item.compare_outputs, pixels)

@@ -43,7 +43,14 @@ def _cauchy_scores(z: FloatArray, _: FloatArray) -> FloatArray:
 
 @takes_scores
 def chi_square(z: ArrayLike) -> FloatArray:
-    """The sum of squares against the chi-square law, as if the scores were independent."""
+    """The sum of squares against the chi-square law, as if the scores were independent.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.chi_square([0.3, -1.1, 0.7, 3.0]):.3g}")
+    0.029
+    """
     z = scores(z)
     return np.asarray(special.chdtrc(z.d, z.energy()))[()]
 
@@ -82,21 +89,42 @@ def brown(z: ArrayLike, *, rho: float) -> FloatArray:
 
 @takes_scores
 def bonferroni(z: ArrayLike) -> FloatArray:
-    """The smallest two-sided p-value, multiplied by the number of scores."""
+    """The smallest two-sided p-value, multiplied by the number of scores.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.bonferroni([0.3, -1.1, 0.7, 3.0]):.3g}")
+    0.0108
+    """
     z = scores(z)
     return np.asarray(np.minimum(1, z.d * _two_sided(z.largest())))[()]
 
 
 @takes_scores
 def fisher(z: ArrayLike) -> FloatArray:
-    """Fisher's combination of the two-sided p-values, as if they were independent."""
+    """Fisher's combination of the two-sided p-values, as if they were independent.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.fisher([0.3, -1.1, 0.7, 3.0]):.3g}")
+    0.0367
+    """
     z = scores(z)
     return np.asarray(special.chdtrc(2 * z.d, -2 * z.reduce(_log_pvalues)))[()]
 
 
 @takes_scores
 def acat(z: ArrayLike) -> FloatArray:
-    """The Cauchy combination of the two-sided p-values, with equal weights."""
+    """The Cauchy combination of the two-sided p-values, with equal weights.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.acat([0.3, -1.1, 0.7, 3.0]):.3g}")
+    0.0108
+    """
     z = scores(z)
     return np.asarray(np.arctan2(1, z.reduce(_cauchy_scores) / z.d) / np.pi)[()]
 
@@ -105,6 +133,12 @@ def higher_criticism(z: ArrayLike) -> FloatArray:
     """The higher criticism statistic over the smaller half of the two-sided p-values.
 
     It is not a p-value. Calibrate it with `sparsenorm.inference.NullSample`.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.higher_criticism([0.3, -1.1, 0.7, 3.0]):.3g}")
+    9.53
     """
     z = checks.finite_array("y", checks.observations(z))
     d = z.shape[-1]
@@ -114,7 +148,14 @@ def higher_criticism(z: ArrayLike) -> FloatArray:
 
 
 def mad(y: ArrayLike) -> FloatArray:
-    """The median absolute deviation about the median, scaled to estimate sigma."""
+    """The median absolute deviation about the median, scaled to estimate sigma.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.mad([0.3, -1.1, 0.7, 3.0]):.3g}")
+    1.33
+    """
     from scipy import stats  # It is slow to import, and nothing else in the library needs it.
 
     y = checks.finite_array("y", checks.observations(y))
@@ -123,14 +164,28 @@ def mad(y: ArrayLike) -> FloatArray:
 
 @takes_scores
 def mean_square(y: ArrayLike) -> FloatArray:
-    """The mean of y^2: the estimate of sigma^2 that would be right if there were no signal."""
+    """The mean of y^2: the estimate of sigma^2 that would be right if there were no signal.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.mean_square([0.3, -1.1, 0.7, 3.0]):.3g}")
+    2.7
+    """
     y = scores(y)
     return np.asarray(y.energy() / y.d)[()]
 
 
 @takes_scores
 def median_square(y: ArrayLike) -> FloatArray:
-    """The median of y^2, the lower one if there are two, scaled to estimate sigma^2."""
+    """The median of y^2, the lower one if there are two, scaled to estimate sigma^2.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.median_square([0.3, -1.1, 0.7, 3.0]):.3g}")
+    1.08
+    """
     y = scores(y)
     return np.asarray(y.order_statistic((y.d + 1) // 2) / special.chdtri(1, 0.5))[()]
 
@@ -139,7 +194,15 @@ def median_square(y: ArrayLike) -> FloatArray:
 def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatArray:
     """The paper's estimate of the norm, at a threshold of your choice. It is told no s and no rho.
 
+    This is a part of `estimators.norm`, offered for comparisons.
+
     At `tau` = 0 it is the obvious estimate: the root of the sum of squares, less its null mean.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.thresholded_norm([0.3, -1.1, 0.7, 3.0], tau=2):.3g}")
+    1.8
     """
     y, sigma, tau = scores(y), checks.positive("sigma", sigma), checks.number("tau", tau)
     q = kept_and_centred(y, sigma, tau, float(gaussian.beta(tau))) if tau else y.energy(sigma) - y.d
@@ -148,6 +211,15 @@ def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatAr
 
 @takes_scores
 def largest_squares(y: ArrayLike, *, s: int) -> FloatArray:
-    """The root of the sum of the s largest squares: an estimate of the norm that needs no sigma."""
+    """The root of the sum of the s largest squares: an estimate of the norm that needs no sigma.
+
+    This is a part of `sparsenorm.estimate_norm`, which it caps when sigma is unknown.
+
+    Examples
+    --------
+    >>> from sparsenorm import baselines
+    >>> print(f"{baselines.largest_squares([0.3, -1.1, 0.7, 3.0], s=1):.3g}")
+    3
+    """
     y = scores(y)
     return np.asarray(y.top_norm(checks.sparsity(s, y.d)))[()]

@@ -41,6 +41,13 @@ class Instance:
 
     The prior cuts the blocks into `active` runs of nearly equal length, and in each run gives one
     block, chosen uniformly, the value +height or -height.
+
+    Examples
+    --------
+    >>> from sparsenorm import lower_bounds
+    >>> instance = lower_bounds.Instance(d=6, block_size=2, blocks=3, active=1)
+    >>> round(instance.covariance.frobenius_norm**2)  # three blocks of four ones
+    12
     """
 
     d: int
@@ -71,15 +78,36 @@ class Instance:
         return np.arange(self.active + 1) * self.blocks // self.active
 
     def norm(self, height: float) -> float:
-        """The norm of every theta that the prior draws at this height."""
+        """The norm of every theta that the prior draws at this height.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> lower_bounds.Instance(d=100, block_size=4, blocks=25, active=1).norm(3)
+        6.0
+        """
         return height * math.sqrt(self.block_size * self.active)
 
     def null_sigma(self, height: float) -> float:
-        """The noise level under theta = 0, when that under the prior is 1."""
+        """The noise level under theta = 0, when that under the prior is 1.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> lower_bounds.Instance(100, 1, 100, 75, hidden_sigma=True).null_sigma(2)
+        2.0
+        """
         return math.sqrt(1 + self.hidden_sigma * height**2 * self.active / self._reduced_d)
 
     def sample_theta(self, n: int, height: float, rng: Seed = None) -> FloatArray:
-        """Draw `n` signals from the prior, as the rows of an (n, d) array."""
+        """Draw `n` signals from the prior, as the rows of an (n, d) array.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> lower_bounds.Instance(d=6, block_size=2, blocks=3, active=1).sample_theta(1, 5, rng=0)
+        array([[0., 0., 0., 0., 5., 5.]])
+        """
         n, rng = checks.integer("n", n), np.random.default_rng(rng)
         chosen = rng.integers(self._runs[:-1], self._runs[1:], (n, self.active))
         values = checks.number("height", height) * rng.choice([-1.0, 1.0], chosen.shape)
@@ -89,14 +117,29 @@ class Instance:
         return np.pad(theta, ((0, 0), (0, self.d - theta.shape[1])))
 
     def reduce(self, y: ArrayLike) -> FloatArray:
-        """Keep one coordinate of each block. These are independent, and nothing is lost."""
+        """Keep one coordinate of each block. These are independent, and nothing is lost.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> lower_bounds.Instance(d=6, block_size=2, blocks=3, active=1).reduce([7, 7, 8, 8, 9, 9])
+        array([7., 8., 9.])
+        """
         y = checks.finite_array("y", y)
         if y.shape[-1:] != (self.d,):
             raise ValueError(f"y must have {self.d} coordinates on its last axis, got {y.shape}")
         return y[..., np.arange(self._reduced_d) * self.block_size]
 
     def log_likelihood_ratio(self, reduced: ArrayLike, height: float) -> FloatArray:
-        """The log of the prior's density over the null's, at the output of `reduce`."""
+        """The log of the prior's density over the null's, at the output of `reduce`.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> instance = lower_bounds.Instance(d=6, block_size=2, blocks=3, active=1)
+        >>> print(instance.log_likelihood_ratio([0, 0, 0], height=2))  # -height^2 / 2
+        -2.0
+        """
         x, height = checks.finite_array("reduced", reduced), checks.positive("height", height)
         if x.shape[-1:] != (self._reduced_d,):
             raise ValueError(f"reduced must have {self._reduced_d} coordinates, got {x.shape}")
@@ -151,6 +194,14 @@ class Instance:
 
         It is the risk of the best estimator when theta is 0 or drawn from the prior, with equal
         chances. The default heights surround the one at which the signal becomes visible.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> from sparsenorm.simulation import Study
+        >>> instance = lower_bounds.known_sigma(s=20, d=10_000, rho=400)
+        >>> round(instance.bayes_risk(Study(2000, seed=0)).risk.max())
+        23
         """
         if heights is None:
             crowding = self.active**2 / self.blocks
@@ -162,7 +213,16 @@ class Instance:
         return self._risk(study, heights, testing=False)
 
     def testing_risk(self, study: "Study", heights: ArrayLike) -> "pd.DataFrame":
-        """The likelihood-ratio test's two error rates, added, for each height. No test has less."""
+        """The likelihood-ratio test's two error rates, added, for each height. No test has less.
+
+        Examples
+        --------
+        >>> from sparsenorm import lower_bounds
+        >>> from sparsenorm.simulation import Study
+        >>> instance = lower_bounds.known_sigma(s=20, d=10_000, rho=400)
+        >>> instance.testing_risk(Study(2000, seed=0), [0.1, 9]).risk.round(1).tolist()
+        [1.0, 0.0]
+        """
         return self._risk(study, heights, testing=True)
 
 
@@ -171,6 +231,12 @@ def known_sigma(*, s: int, d: int, rho: float) -> Instance:
 
     The noise is independent for rho <= 2 sqrt(d), as in the paper, and also for s = 1: the paper
     takes s >= 2 without loss of generality.
+
+    Examples
+    --------
+    >>> from sparsenorm import lower_bounds
+    >>> lower_bounds.known_sigma(s=20, d=10_000, rho=400)
+    Instance(d=10000, block_size=10, blocks=400, active=1, hidden_sigma=False)
     """
     s, d, rho = checks.sizes(s, d, rho)
     if s == 1 or rho <= 2 * math.sqrt(d):
@@ -181,7 +247,14 @@ def known_sigma(*, s: int, d: int, rho: float) -> Instance:
 
 
 def unknown_sigma(*, s: int, d: int, rho: float) -> Instance:
-    """The instance in the proof of Theorem 8, which for s <= rho is that of Theorem 2."""
+    """The instance in the proof of Theorem 8, which for s <= rho is that of Theorem 2.
+
+    Examples
+    --------
+    >>> from sparsenorm import lower_bounds
+    >>> lower_bounds.unknown_sigma(s=2000, d=10_000, rho=400)
+    Instance(d=10000, block_size=8, blocks=1250, active=250, hidden_sigma=True)
+    """
     s, d, rho = checks.sizes(s, d, rho)
     if s <= rho:
         return known_sigma(s=s, d=d, rho=rho)

@@ -54,6 +54,8 @@ def _fractions(s: ArrayLike, d: ArrayLike, rho: ArrayLike) -> tuple[FloatArray, 
 def phi(s: ArrayLike, t: ArrayLike) -> FloatArray:
     r"""Give the minimax rate for the norm when sigma is known (Theorems 2 and 3).
 
+    It takes the square of rho, as the paper does. `psi` is the same rate, and takes rho itself.
+
     Parameters
     ----------
     s : array_like
@@ -118,6 +120,8 @@ def phi_star(s: ArrayLike, t: ArrayLike) -> FloatArray:
 
 def psi(s: ArrayLike, rho: ArrayLike) -> FloatArray:
     r"""Give the rate `phi` as a function of rho, as Theorem 1 writes it.
+
+    It takes rho itself, whereas `phi` takes its square: `psi(s, rho)` is `phi(s, rho**2)`.
 
     Parameters
     ----------

@@ -1,4 +1,7 @@
 import json
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,6 +12,27 @@ from sparsenorm.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_options_for_a_nested_pytest(monkeypatch):
+    """With the outer --basetemp, a pytest that a test starts would refuse to run."""
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
+
+
+@pytest.fixture
+def pdflatex():
+    """Compile a document in its folder. Without TeX the test is skipped, except in CI."""
+    if not shutil.which("pdflatex") and not os.environ.get("SPARSENORM_REQUIRE_TEX"):
+        pytest.skip("needs pdflatex")
+
+    def compiled(path):
+        command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
+        done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout[-2000:]
+        return done.stdout
+
+    return compiled
 
 
 @pytest.fixture(scope="session")

@@ -50,3 +50,15 @@ def test_browns_test_is_exact_for_equal_blocks(size):
     z = 1.3 * np.random.default_rng(0).standard_normal((5, 20 // size))
     found = baselines.brown(np.repeat(z, size, axis=1), rho=(20 * size) ** 0.5)
     np.testing.assert_allclose(found, stats.chi2.sf(np.sum(z**2, axis=1), 20 // size))
+
+
+def test_browns_degrees_of_freedom_are_not_rounded():
+    """The gamma law with mean d = 5 and variance 2 rho^2 = 20 has 2.5 degrees of freedom."""
+    z = np.array([0.3, -1.1, 0.7, 3.0, 1.4])
+    assert baselines.brown(z, rho=10**0.5) == pytest.approx(stats.gamma.sf(z @ z, 1.25, scale=4))
+
+
+@pytest.mark.parametrize("scale", [1e-170, 1e170])
+def test_the_median_square_refuses_squares_out_of_range(scale):
+    with pytest.raises(ValueError, match=r"squares (under|over)flow"):
+        baselines.median_square(scale * np.array([3, -1, 2, 9]))

@@ -17,7 +17,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: bash .ci/run
+      - run: bash .ci/run # It installs TeX too.
         env:
           PYTEST_ADDOPTS: --basetemp=${{ runner.temp }}/tests
       - uses: actions/upload-artifact@v6

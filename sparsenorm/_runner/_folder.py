@@ -1,4 +1,4 @@
-"""The two places that take a run: a folder of results, or the reference files of a checkout.
+"""The folder of a run: which files it gets, and which of its files a later run may replace.
 
 OUT/.sparsenorm/ has one record for each notebook, with a digest of every file written for it.
 A file is replaced or removed only if it still has that digest. Any other file is set aside.
@@ -117,17 +117,3 @@ class Folder(NamedTuple):
             changes[name] = record if files or facts else None
             known |= older | {name: digest(self.path / name)}
         writing.replace_together(self.path, changes, known | mine)
-
-
-class Checkout(NamedTuple):
-    """notebooks/ and figures/ in a clone of sparsenorm."""
-
-    path: Path
-
-    def store(self, source: Notebook, run: Run) -> None:
-        """Replace the notebook and its figures. A notebook saved during the run is set aside."""
-        name = f"notebooks/{source.path.name}"
-        files = {f"figures/{x}.{kind}": y[kind] for x, _, y in run.shown for kind in y}
-        with writing.locked(self.path):
-            known = {file: digest(self.path / file) for file in files} | {name: source.digest}
-            writing.replace_together(self.path, {name: run.files[source.path.name]} | files, known)

@@ -14,7 +14,8 @@ from typing import Any
 import joblib
 
 from sparsenorm._runner import _cells, _provenance, writing
-from sparsenorm._runner._folder import Checkout, Folder, Run
+from sparsenorm._runner._checkout import Checkout
+from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._kernels import Kernels
 from sparsenorm._runner.writing import digest, say
 from sparsenorm.compendium import results

@@ -44,7 +44,8 @@ def reproduce(args: Namespace) -> None:
     (given, sweep), root = _values(args), sources.checkout()
     out, formats, only_mine, resume = args.out, args.formats, args.only_mine, args.resume
     from sparsenorm._runner import _cells, _jobs, _provenance, _sweep  # They need the extra.
-    from sparsenorm._runner._folder import Checkout, Folder
+    from sparsenorm._runner._checkout import Checkout
+    from sparsenorm._runner._folder import Folder
 
     own = sources.own_notebooks(root)
     plan = parameters.resolve(sources.select(args.notebooks, own), given, own)
@@ -78,6 +79,7 @@ def reproduce(args: Namespace) -> None:
             job = finished.pop()
             job.folder.retire(job.source.path.stem)
         waiting = [job for job in jobs if job not in finished]
+        waiting.sort(key=lambda job: sources.turn(job.source.path))
         if resume:
             say(f"{len(finished)} kept, {len(waiting)} to run. {_TRUSTED}")
         try:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_LONGEST = ("A", "Bb", "G", "Ab", "B", "E")
 
 
 def is_checkout(folder: Path) -> bool:
@@ -26,6 +27,11 @@ def checkout() -> Path | None:
 def label(notebook: Path) -> str:
     """The short name of a notebook, such as 2, 6b or D."""
     return notebook.stem.partition("_")[0]
+
+
+def turn(notebook: Path) -> int:
+    """A key that sorts the longest notebooks first, so that no core waits for one at the end."""
+    return [*_LONGEST, label(notebook)].index(label(notebook))
 
 
 def own_notebooks(root: Path | None) -> list[Path]:

@@ -43,6 +43,8 @@ def squared_norm(
 ) -> FloatArray:
     r"""Estimate the squared norm of theta, as the paper prints it.
 
+    This is a part of `norm`, which is the root of its absolute value.
+
     Parameters
     ----------
     y : array_like of shape (..., d)

@@ -141,6 +141,9 @@ def estimate_norm(
 ) -> FloatArray:
     r"""Estimate the Euclidean norm of theta.
 
+    This is our estimate for data. If `sigma` is left out it is estimated from the scores, whereas
+    the functions in `minimax` take it to be 1.
+
     Pure noise can give a positive value, so use `signal_test` to decide whether there is a signal.
 
     Parameters

@@ -109,10 +109,11 @@ def _log_likelihoods(
 def _levelled(heights: FloatArray, log_likelihoods: FloatArray) -> FloatArray:
     """Raise each height's weight in proportion to the Bayes rule's risk there, until they level."""
     shares = special.softmax(log_likelihoods, axis=1)  # Each draw informs on every height.
-    weights = np.full(_HEIGHTS, 1 / _HEIGHTS)
+    weights, totals = np.full(_HEIGHTS, 1 / _HEIGHTS), shares.sum(axis=0)
     for _ in range(_ROUNDS):
         guess = shares @ (weights * heights) / (shares @ weights)
-        risks = np.average((guess[:, None] - heights) ** 2, axis=0, weights=shares)
+        mean, square = np.array([guess, guess**2]) @ shares / totals
+        risks = square - 2 * heights * mean + heights**2
         weights = np.maximum(weights * risks / (weights @ risks), 1e-12)
     return np.asarray(weights / weights.sum())
 

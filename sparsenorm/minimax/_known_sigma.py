@@ -65,6 +65,10 @@ class Rule(NamedTuple):
 def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float = 1.0) -> FloatArray:
     r"""Estimate the norm of theta with nearly the least worst-case error, given rho.
 
+    This is the part of our theory that `estimate_without_rho` builds on: the same midpoint, with
+    the threshold computed from `rho`. If `sigma` is left out it is 1, whereas
+    `sparsenorm.estimate_norm` estimates it.
+
     On pure noise it reports up to half of the length that could hide there. Where no signal is a
     real possibility, prefer `sparsenorm.estimate_norm`.
 

@@ -16,6 +16,7 @@ from scipy import special
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
+from sparsenorm._core.sums import sum_of_squares
 from sparsenorm.minimax._bayes import LARGEST_D, dealt
 from sparsenorm.minimax._known_sigma import Rule
 from sparsenorm.minimax._room import largest_block, most_blocks, spare
@@ -185,9 +186,12 @@ def every_case(
 
 def with_risk(case: WorstFound, estimates: FloatArray) -> WorstFound:
     """The case, with the risk of these estimates."""
-    errors = (estimates - case.height * math.sqrt(case.spikes)) ** 2
-    risks = errors.reshape(_BATCHES, -1).mean(axis=1)
-    return case._replace(risk=float(risks.mean()), se=float(risks.std(ddof=1) / _BATCHES**0.5))
+    errors = (estimates - case.height * math.sqrt(case.spikes)).reshape(_BATCHES, -1)
+    risks = sum_of_squares(errors) / errors.shape[1]
+    risk = float(risks.sum()) / _BATCHES
+    return case._replace(
+        risk=risk, se=math.hypot(*(risks - risk)) / (_BATCHES**2 - _BATCHES) ** 0.5
+    )
 
 
 def worst_of(rule: Rule, rho: float, n: int, seed: int) -> WorstFound:

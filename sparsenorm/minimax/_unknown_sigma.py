@@ -17,8 +17,9 @@ from sparsenorm.minimax._known_sigma import midpoint
 def estimate_without_sigma(y: ArrayLike, *, s: int, rho: float) -> FloatArray:
     r"""Estimate the norm of theta at the rate phi* in mean square, with no sigma.
 
-    It is built for its proof: on data, use `sparsenorm.estimate_norm`. For s > rho this is the
-    paper's estimator, which has the rate there if s is a small enough share of d.
+    It is built for its proof. Its clipping is a part of `sparsenorm.estimate_norm`, which is the
+    one to use on data. For s > rho this is the paper's estimator, which has the rate there if s is
+    a small enough share of d.
 
     Parameters
     ----------

@@ -30,8 +30,9 @@ def refined(
     known, room, p = bands.known, bands.room, bands.chances
     kept, last, clipped_away = bands.split(excess)
     rho = np.maximum(constants.floor * known.norm, constants.gain * clipped_away)
-    noise = np.minimum(rho[..., None] * np.sqrt(p * (1 - p)), (known.trace - room) * p)
-    doubt = noise**2 / (noise**2 + room**2)
+    noise = np.multiply.outer(p * (1 - p), rho.T**2).T  # The variance of the count in each band.
+    np.minimum(noise, ((known.trace - room) * p) ** 2, out=noise)
+    doubt = noise / (noise + room**2)
     trusted = np.sum((1 - doubt) * kept, axis=-1) + last
     hidden = WIDTH * doubt.sum(axis=-1)  # The length of the levels in doubt: nearly 2 log M.
     return midpoint(trusted, room * hidden**1.25 / (constants.narrowing + hidden**0.25))
@@ -42,6 +43,9 @@ def estimate_by_clipping(
     y: ArrayLike, *, s: int, sigma: float | None = 1.0, variances: ArrayLike | None = None
 ) -> FloatArray:
     r"""Estimate the norm of theta at the minimax rate, with no rho and no tuning.
+
+    This is the part of `sparsenorm.estimate_norm` that serves when `rho` is left out. The two
+    differ if `sigma` is left out too: here it is then 1, and there it is estimated.
 
     Parameters
     ----------
@@ -96,6 +100,9 @@ def estimate_without_rho(
     y: ArrayLike, *, s: int, sigma: float = 1.0, variances: ArrayLike | None = None
 ) -> FloatArray:
     r"""Estimate the norm of theta with nearly the least worst-case error, with no rho.
+
+    This is our rule for the worst case. If `sigma` is left out it is 1, whereas
+    `sparsenorm.estimate_norm` estimates it. So give `sigma`, unless the scores are z-scores.
 
     Parameters
     ----------

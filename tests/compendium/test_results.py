@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -19,7 +20,7 @@ from hypothesis import strategies as st
 
 from sparsenorm import __version__
 from sparsenorm.cli import main
-from sparsenorm.compendium import _drawn, _latex, _numbers, plots, results
+from sparsenorm.compendium import _drawn, _latex, _numbers, _record, plots, results
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -122,16 +123,26 @@ def test_any_text_stays_text_in_latex(text):
     assert plain.count("{") == plain.count("}")
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_every_table_of_the_compendium_compiles(tmp_path):
+def test_a_long_table_keeps_every_row_in_latex():
+    latex = _latex.tabular(pd.DataFrame({"row": range(121)}))
+    assert re.findall(r"(?m)^(\d+) ", latex) == list(map(str, range(121)))
+    assert latex.count("begin{tabular}") == 4
+
+
+@given(st.lists(st.tuples(st.sampled_from([None, "a", "b", "1"]), st.integers(1, 40))))
+def test_a_column_that_repeats_itself_is_stored_briefly_and_read_back(runs):
+    frame = pd.DataFrame({"curve": [name for name, count in runs for _ in range(count)]})
+    pd.testing.assert_frame_equal(_record.unpacked(_record.packed(frame)), frame)
+    assert len(_record.packed(frame)) < 200 + 30 * len(runs)
+
+
+def test_every_table_of_the_compendium_compiles(tmp_path, pdflatex):
     tables = [table.head(45) for table in results.read(ROOT / "notebooks").tables.values()]
     tables.append(pd.DataFrame({"[x] 100% \\input{a}": ["* é 中 _", "[1]"], "y": [np.inf, np.nan]}))
     body = "\n".join(map(_latex.tabular, tables))
     document = f"\\documentclass{{article}}\\begin{{document}}{body}\\end{{document}}"
     (tmp_path / "all.tex").write_text(document, "ascii")
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-2000:]
+    pdflatex(tmp_path / "all.tex")
 
 
 @pytest.mark.slow
@@ -148,5 +159,24 @@ def test_nbval_fails_on_a_changed_number_and_on_a_stale_figure(clone):
         assert old in text
         Path(f"notebooks/{name}.ipynb").write_text(text.replace(old, new))
     command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", "notebooks"]
-    report = subprocess.run(command, capture_output=True, text=True).stdout
-    assert set(re.findall(r"FAILED notebooks/(\w+)", report)) == set(changes)
+    for pin, failing in ((version("matplotlib"), {*changes}), ("0", {"quoted", "unrounded"})):
+        Path("constraints.txt").write_text(f"matplotlib=={pin}")
+        report = subprocess.run(command, capture_output=True, text=True).stdout
+        assert set(re.findall(r"FAILED notebooks/(\w+)", report)) == failing
+
+
+@pytest.mark.slow
+def test_a_rerun_that_agrees_leaves_the_stored_files_alone(clone):
+    """As on another processor: a tenth digit differs, and a byte of a PDF."""
+    assert main(["reproduce"]) == 0
+    first = tiny.contents(clone)
+    notebook, pdf = Path("notebooks/1_tiny.ipynb"), Path("figures/line.pdf")
+    notebook.write_text(notebook.read_text().replace("33.33333333", "33.33333334"))
+    pdf.write_bytes(pdf.read_bytes() + b"\n")
+    elsewhere = tiny.contents(clone)
+    assert main(["reproduce"]) == 0
+    assert tiny.contents(clone) == elsewhere != first
+    notebook.write_text(notebook.read_text().replace("33.33333334", "33.34"))
+    pdf.unlink()
+    assert main(["reproduce"]) == 0
+    assert tiny.contents(clone) == first

@@ -68,3 +68,19 @@ def test_each_default_bound_holds_and_rejects_a_planted_logarithm(name):
     assert _verdicts.of_bound(measured, 1) == _verdicts.HOLDS
     planted = tables.relative(measured, 1 / np.log(measured.d.astype(float)))
     assert _verdicts.of_bound(planted, 1) != _verdicts.HOLDS
+
+
+@pytest.mark.parametrize(("errors", "decided"), [(2.9, False), (3.1, True)])
+@pytest.mark.parametrize(("side", "word"), [(-1, "level"), (1, "growing")])
+def test_a_trend_needs_three_standard_errors(side, word, errors, decided):
+    growth = 1.25 * np.exp(side * errors * 0.02)
+    found = tables.trend(path([1, growth], [0, 0.02 * growth]), "m")
+    assert found == (word if decided else "undecided")
+
+
+@pytest.mark.parametrize(
+    ("errors", "verdict"),
+    [(-3.1, "Holds"), (-2.9, "Undecided"), (3.9, "Undecided"), (4.1, "Fails")],
+)
+def test_a_bound_needs_three_standard_errors_to_hold_and_four_to_fail(errors, verdict):
+    assert _verdicts.of_bound(path([0.1, 1 + 0.01 * errors], 0.01), 1) == verdict

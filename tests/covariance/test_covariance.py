@@ -5,6 +5,7 @@ import pytest
 from scipy import linalg, sparse
 
 from sparsenorm import covariance as cv
+from sparsenorm.simulation import Cell
 
 
 def blocks(sizes, c):
@@ -152,3 +153,10 @@ def test_a_model_of_ones_own_needs_two_methods(names):
     assert model.frobenius_norm == pytest.approx(np.linalg.norm(dense))
     assert model.max_eigenvalue == pytest.approx(np.linalg.eigvalsh(dense)[-1])
     assert model.sample(2, 0).shape == (2, 300)
+
+
+def test_a_copula_keeps_the_aligned_placement_of_its_gaussian_model():
+    """Aligned spikes stay on the 72 scores that are in blocks, although 90 are allowed."""
+    heavy = cv.Copula(cv.Blocks(100, [2, 40, 30]), "student:5")
+    theta = Cell(heavy, 90, {"sum": sum}).theta("aligned", 1)
+    assert theta.tolist() == [1] * 72 + [0] * 28

@@ -9,6 +9,7 @@ from scipy import stats
 
 from sparsenorm import covariance as cv
 from sparsenorm import estimators, minimax
+from sparsenorm.minimax import _search
 from sparsenorm.simulation import Cell, Study
 
 
@@ -39,3 +40,22 @@ def test_worst_found_tries_a_few_large_blocks():
 def test_the_lower_bound_does_not_fall_as_s_grows():
     bounds = [minimax.lower_bound(Study(200, 0), s=s, d=10**6, rho=1000) for s in (256, 257, 400)]
     assert all(later.risk >= earlier.risk for earlier, later in pairwise(bounds))
+
+
+@pytest.mark.parametrize(("count", "height"), [(9, 0), (40, 3.5), (10**6, 0), (10**12, 0)])
+def test_the_stand_in_draws_have_the_mean_and_variance_of_the_excesses(count, height):
+    thresholds, n = [0.0, 2.0, 9.0], 20_000
+    drawn = _search._Draws(thresholds, n, np.random.default_rng(0)).several(count, height, "")
+    for t, column in zip(thresholds, drawn.T, strict=True):
+        mean, square = (
+            sum(
+                stats.norm(h).expect(
+                    lambda y, k=k, t=t: (y**2 - t) ** k, lb=t**0.5, ub=30, epsabs=1e-13
+                )
+                for h in (height, -height)
+            )
+            for k in (1, 2)
+        )
+        centred = (column - count * mean) / np.sqrt(count * (square - mean**2))
+        for x, expected in ((centred, 0), (centred**2, 1)):
+            assert abs(x.mean() - expected) < 4 * x.std() / n**0.5

@@ -178,3 +178,13 @@ def test_estimate_norm_without_rho_is_the_clipped_count_on_any_scale_of_variance
 def test_scores_that_are_mostly_zero_give_their_own_norm():
     assert sn.estimate_norm(np.r_[3, 4, np.zeros(98)], s=5) == pytest.approx(5)
     assert sn.estimate_norm(np.zeros(100), s=5) == 0
+
+
+@pytest.mark.parametrize("unit", [0.01, 25])
+def test_the_refined_rule_is_the_same_whether_sigma_or_the_variances_hold_the_scale(unit):
+    rng = np.random.default_rng(0)
+    variances = rng.uniform(0.2, 1, 3000)
+    y = rng.standard_normal((4, 3000)) * variances**0.5 + 5 * (np.arange(3000) < 20)
+    expected = minimax.estimate_without_rho(y, s=20, variances=variances)
+    found = minimax.estimate_without_rho(y, s=20, sigma=unit**-0.5, variances=unit * variances)
+    np.testing.assert_allclose(found, expected, rtol=1e-9)

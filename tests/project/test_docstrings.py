@@ -8,6 +8,7 @@ from numpydoc import validate
 from numpydoc.docscrape import NumpyDocString
 
 import sparsenorm as sn
+from sparsenorm import baselines
 
 MODULES = (sn, sn.estimators, sn.rates, sn.minimax, sn.covariance)
 NAMES = [f"{module.__name__}.{name}" for module in MODULES for name in module.__all__]
@@ -34,3 +35,13 @@ def test_numpydoc_accepts_the_docstring(name):
     assert {code: text for code, text in errors.items() if code not in OPTIONAL} == {}
     if inspect.isfunction(thing) and "." not in thing.__qualname__:
         assert "math" in " ".join(sections["Notes"]), "it gives no formula"
+
+
+@pytest.mark.parametrize(
+    "module",
+    [sn, sn.estimators, sn.rates, sn.minimax, sn.lower_bounds, baselines],
+    ids=lambda x: x.__name__,
+)
+def test_these_modules_have_an_example_for_every_function(module):
+    functions = filter(callable, (getattr(module, name) for name in module.__all__))
+    assert [x.__name__ for x in functions if ">>>" not in x.__doc__] == []

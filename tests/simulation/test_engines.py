@@ -17,6 +17,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from sparsenorm import covariance, estimators
 from sparsenorm.simulation import Cell, Study, one_blas_thread
 
+POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
 
 def cells():
     noises = (covariance.AR1(20_000, 0.5), covariance.Matrix(covariance.Blocks(300, 7).toarray()))
@@ -54,12 +56,14 @@ def deadly_cells(marker):
     return plan
 
 
+@POSIX
 def test_a_killed_local_worker_changes_nothing(expected, tmp_path):
     got = Study(250, 3, workers=2).worst_case(deadly_cells(tmp_path / "killed"))
     assert (tmp_path / "killed").exists()
     pd.testing.assert_frame_equal(got, expected, check_exact=True)
 
 
+@POSIX
 def test_a_job_that_kills_every_worker_ends_the_study():
     cell = Cell(
         covariance.Identity(5), 1, {"crash": lambda y: os.kill(os.getpid(), signal.SIGKILL)}
@@ -69,6 +73,7 @@ def test_a_job_that_kills_every_worker_ends_the_study():
 
 
 @pytest.mark.slow
+@POSIX
 def test_a_dask_cluster_changes_nothing_even_if_a_worker_is_killed(expected, tmp_path):
     marker = tmp_path / "killed"
     plan = deadly_cells(marker)
@@ -104,6 +109,7 @@ def is_alive(process):
         return False
 
 
+@POSIX
 def test_ctrl_c_leaves_no_process_and_no_file(tmp_path):
     command = subprocess.Popen(
         [sys.executable, "-m", "sparsenorm", "reproduce", "1", "-p", "replications", "5000000"],
