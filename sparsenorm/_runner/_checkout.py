@@ -10,7 +10,7 @@ import nbformat
 from sparsenorm._runner import _cells, agreement, writing
 from sparsenorm._runner._folder import Run
 from sparsenorm._runner.writing import digest
-from sparsenorm.compendium._record import record_of
+from sparsenorm.compendium.export import record_of
 
 
 class Checkout(NamedTuple):

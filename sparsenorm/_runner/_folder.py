@@ -15,8 +15,7 @@ from sparsenorm._runner import writing
 from sparsenorm._runner._cells import Notebook
 from sparsenorm._runner.writing import HIDDEN, digest
 from sparsenorm.compendium import results
-from sparsenorm.compendium._latex import tabular
-from sparsenorm.compendium._record import packed, unpacked
+from sparsenorm.compendium.export import packed, tabular, unpacked
 
 Record = dict[str, Any]
 

@@ -19,7 +19,7 @@ from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._kernels import Kernels
 from sparsenorm._runner.writing import digest, say
 from sparsenorm.compendium import results
-from sparsenorm.compendium._record import FORMATS, LABELS, record_of
+from sparsenorm.compendium.export import FORMATS, LABELS, record_of
 
 _MOST = 4  # Notebooks at a time. Each takes about half a gigabyte.
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import image
 
-from sparsenorm.compendium._record import record_of, unpacked
+from sparsenorm.compendium.export import record_of, unpacked
 
 
 def _pixels(output: dict[str, Any]) -> Any:

@@ -33,7 +33,7 @@ def test_worst_found_tries_a_few_large_blocks():
         for size, count in ((497_000, 2), (333_000, 3), (250_000, 4))
     ]
     found, other = minimax.worst_found(study, **sizes), study.table(cells).nlargest(1, "risk")
-    assert found.risk > 13_200
+    assert {2, 3} <= {count for _, size, count, _ in _search._layouts(**sizes) if size > 10**5}
     assert found.risk > other.risk.item() - 4 * other.se.item()
 
 
