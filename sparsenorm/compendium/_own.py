@@ -38,15 +38,19 @@ def load(role: str, name: str) -> Function:
 def asked_for(function: Function, name: str, leading: int, offered: Mapping[str, Any]) -> list[str]:
     """Which of the offered values the function names, after its `leading` positional arguments.
 
-    A value that the reader has fixed with `functools.partial` stays as the reader fixed it.
+    One with `**kwargs` asks for all of them. A value that the reader has fixed with `functools.partial`
+    stays as the reader fixed it.
     """
     try:
         signature = inspect.signature(function)
     except ValueError:  # Some compiled functions have none.
         return []
     fixed = function.keywords if isinstance(function, partial) else {}
-    later = [x for i, x in enumerate(signature.parameters.values()) if i >= leading]
-    names = [x.name for x in later if x.name in offered and x.name not in fixed]
+    first, later = (list(signature.parameters.values())[part] for part in np.s_[:leading, leading:])
+    names = [x.name for x in later if x.name in offered]
+    if any(x.kind is x.VAR_KEYWORD for x in signature.parameters.values()):
+        names = [name for name in offered if name not in (x.name for x in first)]
+    names = [name for name in names if name not in fixed]
     try:
         signature.bind(*range(leading), **dict.fromkeys(names))
     except TypeError as error:
@@ -57,13 +61,21 @@ def asked_for(function: Function, name: str, leading: int, offered: Mapping[str,
     return names
 
 
-def _with_unit_variances(function: Function, d: int, *arguments: Any) -> Any:
-    return function(*arguments, variances=np.broadcast_to(1.0, d))
+def _call(function: Function, values: dict[str, Any], d: int, *arguments: Any) -> Any:
+    """A decorator's `**kwargs` hides what the function inside takes. What that refuses is dropped."""
+    values = {name: np.broadcast_to(1.0, d) if x is None else x for name, x in values.items()}
+    while True:
+        try:
+            return function(*arguments, **values)
+        except TypeError as error:
+            refused = re.search(r"(?:unexpected keyword|values for) argument '(\w+)'", str(error))
+            if not refused or values.pop(refused[1], None) is None:
+                raise
 
 
 def told(function: Function, values: dict[str, Any], d: int) -> Function:
     """The function with these values filled in. Unit variances are not sent to workers in full."""
-    if is_marked(function) or not checks.is_unit(values.get("variances"), d):
+    if is_marked(function) or not values:
         return partial(function, **values) if values else function
-    others = {name: value for name, value in values.items() if name != "variances"}
-    return partial(_with_unit_variances, partial(function, **others), d)
+    unit = {"variances": None} if checks.is_unit(values.get("variances"), d) else {}
+    return partial(_call, function, values | unit, d)

@@ -6,6 +6,7 @@ from sparsenorm.simulation._cell import Cell
 from sparsenorm.simulation._engines import ONE_CORE as ONE_CORE
 from sparsenorm.simulation._engines import ordered_map as ordered_map
 from sparsenorm.simulation._losses import Truth, rejection, squared_error, value, variance_error
+from sparsenorm.simulation._losses import as_estimates as as_estimates
 from sparsenorm.simulation._signals import SHAPES as SHAPES
 from sparsenorm.simulation._signals import spikes as spikes
 from sparsenorm.simulation._study import Study

@@ -39,7 +39,8 @@ class Cell:
     s : int
         The number of spikes.
     methods : mapping of str to callable
-        Each maps an (n, d) array of draws to n outputs.
+        Each maps an (n, d) array of draws to n outputs, as an array or a list. Masked entries and
+        NaN are refused. What a method draws from `np.random` follows from the study's seed.
     loss : callable
         `loss(outputs, truth)` scores those outputs. The default is the squared error over sigma^2.
     heights : sequence of float

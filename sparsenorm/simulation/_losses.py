@@ -26,14 +26,23 @@ class Truth(NamedTuple):
 Loss: TypeAlias = Callable[[Any, Truth], Any]
 
 
+def as_estimates(output: Any) -> FloatArray:
+    """A method's output, which must be real numbers."""
+    values = np.asarray(output)
+    if values.dtype.kind not in "fiuO":
+        given = "True or False" if values.dtype.kind == "b" else values.dtype
+        raise ValueError(f"an estimate must be a real number, not {given}")
+    return values.astype(np.float64, copy=False)
+
+
 def squared_error(estimate: FloatArray, truth: Truth) -> FloatArray:
     """Loss: the squared error of an estimate of the norm, in units of sigma^2."""
-    return ((estimate - truth.norm) / truth.sigma) ** 2
+    return ((as_estimates(estimate) - truth.norm) / truth.sigma) ** 2
 
 
 def variance_error(estimate: FloatArray, truth: Truth) -> FloatArray:
     """Loss: the absolute relative error of an estimate of sigma^2."""
-    return np.abs(estimate / truth.sigma**2 - 1)
+    return np.abs(as_estimates(estimate) / truth.sigma**2 - 1)
 
 
 def value(output: FloatArray, truth: Truth) -> FloatArray:
@@ -42,5 +51,17 @@ def value(output: FloatArray, truth: Truth) -> FloatArray:
 
 
 def rejection(result: Any, truth: Truth, alpha: float = 0.05) -> Any:
-    """Loss: whether a p-value, or the `pvalue` of a result, is at most `alpha`."""
-    return getattr(result, "pvalue", result) <= alpha
+    """Loss: whether a test rejects.
+
+    The test returns True for a rejection, or p-values, or a result with a `pvalue`. A p-value
+    rejects if it is at most `alpha`.
+    """
+    values = np.asarray(getattr(result, "pvalue", result))
+    if values.dtype.kind == "b":
+        return values[()]
+    if values.dtype.kind != "f" or np.any(values < 0):
+        raise ValueError("a test returns True for a rejection, or p-values as floats from 0 to 1")
+    return values <= alpha
+
+
+LIBRARY_LOSSES = (squared_error, variance_error, value, rejection)

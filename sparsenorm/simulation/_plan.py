@@ -1,6 +1,7 @@
 """A cell made ready to run: its route chosen, and its signals worked out once for all workers."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,7 +13,8 @@ from sparsenorm._core.scores import is_marked
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._counts import Counts, Unserved
 from sparsenorm.simulation._direct import Direct
-from sparsenorm.simulation._losses import Truth
+from sparsenorm.simulation._losses import LIBRARY_LOSSES, Truth
+from sparsenorm.simulation._outputs import admitted, one_for_each, seeded
 
 # Both limits are part of what a seed means.
 _COUNTS_FROM = 10**5  # Up to here, the vectors are cheap enough to draw.
@@ -41,7 +43,8 @@ def _by_counts(cell: Cell) -> Counts:
     drawn = route.draw(2, np.random.SeedSequence(0))
     for name, method in cell.methods.items():
         try:
-            method(route.data(drawn, method, pattern)(1.0))
+            with seeded(np.random.SeedSequence(0)):
+                method(route.data(drawn, method, pattern)(1.0))
         except Exception as error:  # A function that expects an array can fail in any way.
             if is_marked(method) and not isinstance(error, Unserved):
                 raise
@@ -85,13 +88,29 @@ class Plan:
             name, method = trial.method, self._methods[trial.method]
             if prepared != trial[:2]:
                 prepared, data = trial[:2], self.route.data(drawn, method, trial.pattern)
+            ours = is_marked(method) and self._loss in LIBRARY_LOSSES  # These draw nothing.
             try:
-                loss = self._loss(method(data(trial.height)), self.truth(trial))
+                with nullcontext() if ours else seeded(seed):
+                    output = admitted(method(data(trial.height)), f"method {name!r}")
+                    result[row] = self._scored(output, trial, n)
             except Unserved as error:
                 raise Unserved(f"method {name!r} cannot run on counts: {error}") from error
-            if np.shape(loss) != (n,) or np.isnan(loss).any():
-                raise ValueError(
-                    f"method {name!r} must give one number for each row of y, and no NaN"
-                )
-            result[row] = loss
         return result
+
+    def _scored(self, output: Any, trial: Trial, n: int) -> Any:
+        """The n losses. An error names the method if its output is at fault, and else the loss."""
+        who = f"method {trial.method!r}"
+        try:
+            loss = self._loss(output, self.truth(trial))
+        except Exception as error:  # A reader's loss can fail in any way.
+            raise ValueError(f"the loss cannot score the result of {who}: {error}") from error
+        if one_for_each(loss := admitted(loss, f"the loss of {who}"), n):
+            return loss
+        if np.asarray(output).dtype.kind in "fiubc" and not one_for_each(output, n):
+            loss, culprit = output, who
+        else:
+            culprit = f"the loss of {who}"
+        raise ValueError(
+            f"{culprit} must give one real number for each of the {n} rows of y, but gave "
+            f"{np.asarray(loss).dtype} in the shape {np.shape(loss)}"
+        )

@@ -171,7 +171,9 @@ class Study:
     def detectable(self, cells: Iterable[Cell], *, power: float = 0.8) -> pd.DataFrame:
         """Find the norm of signal that each test needs for a given power.
 
-        The cells' loss must be 1 for a rejection and 0 otherwise.
+        The cells' loss must be 1 for a rejection and 0 otherwise. Each test runs at its own level,
+        so read its false alarms first: a test that raises many of them needs little signal.
+        `compendium.experiments.detection` compares tests at one level.
 
         Parameters
         ----------
@@ -184,7 +186,8 @@ class Study:
         -------
         pandas.DataFrame
             One row for each cell and test, with the `norm` and its standard error `se`, by the
-            delta method. Both are infinite where no height tried gives that power.
+            delta method. Both are infinite where no height tried gives that power. If 0 is among
+            the heights, `false_alarms` and `false_alarms_se` give the rate of rejections there.
 
         Examples
         --------
@@ -220,9 +223,10 @@ class Study:
                 run = (norms[1] - norms[0]) / (powers[1] - powers[0])
                 norm = norms[0] + run * (power - powers[0])
                 se = run * np.sqrt(power * (1 - power) / self.replications)
-            found.append((*key, norm, se))
-        rows = pd.DataFrame(found, columns=[*keys, "norm", "se"])
-        rows = rows[[*keys[:3], "norm", "se", *keys[3:]]]
+            null = curve[curve.height == 0]
+            found.append((*key[:3], norm, se, *key[3:], null.risk.max(), null.se.max()))
+        columns = [*keys[:3], "norm", "se", *keys[3:], "false_alarms", "false_alarms_se"]
+        rows = pd.DataFrame(found, columns=columns)
         return self._labelled(cells, rows.loc[rows.groupby(keys[:2], sort=False).norm.idxmax()])
 
     def _refined(
