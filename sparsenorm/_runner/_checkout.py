@@ -52,7 +52,7 @@ class Checkout(NamedTuple):
                     if self._may_stay(*pair):
                         cell.outputs[i] = pair[1]
                         unchanged.add(record_of(pair[1]).get("figure"))
-        drawn = [(figure, images) for figure, _, images in run.shown if figure not in unchanged]
+        drawn = [(x.name, x.images) for x in run.shown if x.name not in unchanged]
         files = {f"figures/{x}.{kind}": images[kind] for x, images in drawn for kind in images}
         with writing.locked(self.path):
             known = {file: digest(self.path / file) for file in files}

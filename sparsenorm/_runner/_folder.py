@@ -15,7 +15,7 @@ from sparsenorm._runner import writing
 from sparsenorm._runner._cells import Notebook
 from sparsenorm._runner.writing import HIDDEN, digest
 from sparsenorm.compendium import results
-from sparsenorm.compendium.export import packed, tabular, unpacked
+from sparsenorm.compendium.export import Shown, packed, text_columns, unpacked, written
 
 Record = dict[str, Any]
 
@@ -23,18 +23,14 @@ Record = dict[str, Any]
 class Run(NamedTuple):
     """What is stored for a notebook.
 
-    `files` has the executed notebook, if there is one. `shown` has the name, the numbers and the
-    images (by format) of each table and figure. `record["entry"]` goes into run.json.
+    `files` has the executed notebook, if there is one. `shown` has each table and figure.
+    `record["entry"]` goes into run.json.
     """
 
     files: dict[str, bytes]
-    shown: list[tuple[str, pd.DataFrame | None, dict[str, bytes]]]
+    shown: list[Shown]
     values: pd.DataFrame
     record: Record
-
-
-def _csv(frame: pd.DataFrame) -> bytes:
-    return frame.to_csv(index=False, lineterminator="\n").encode()
 
 
 def _summary(records: dict[str, Record]) -> dict[str, bytes]:
@@ -43,10 +39,11 @@ def _summary(records: dict[str, Record]) -> dict[str, bytes]:
     run = {"format": 1, "notebooks": {name: record["entry"] for name, record in done.items()}}
     parts = [unpacked(record["values"]) for record in done.values()]
     parts.sort(key=lambda part: -part.shape[1])  # The columns of a sweep then come first.
-    return {
-        "run.json": f"{json.dumps(run, indent=1, ensure_ascii=False, default=str)}\n".encode(),
-        "values.csv": _csv(pd.concat([part for part in parts if len(part)] or parts)),
-    }
+    values = pd.concat([part for part in parts if len(part)] or parts)
+    text = {name: x for record in done.values() for name, x in record.get("text", {}).items()}
+    run["text_columns"] = text | {"values.csv": text_columns(values)}
+    listed = json.dumps(run, indent=1, ensure_ascii=False, default=str)
+    return {"run.json": f"{listed}\n".encode(), "values.csv": written(values)}
 
 
 class Folder(NamedTuple):
@@ -65,22 +62,22 @@ class Folder(NamedTuple):
 
     def store(self, source: Notebook, run: Run) -> None:
         """Replace all that the folder has for this notebook, or leave all of it as it is."""
-        stem, files, tables, names = source.path.stem, dict(run.files), [], set[str]()
+        stem, files, text, names = source.path.stem, dict(run.files), {}, set[str]()
         with writing.locked(self.path):
             others = {k: x for k, x in self.records().items() if k not in (stem, f"{stem}.failed")}
             used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
-            for wanted, frame, images in run.shown:
-                name = results.free_name(f"{stem}_{wanted}" if wanted in used else wanted, names)
+            for shown in run.shown:
+                name = results.free_name(f"{stem}_" * (shown.name in used) + shown.name, names)
                 names.add(name)
-                if wanted in used:
-                    writing.say(f"Another notebook has the name {wanted}, so {stem} uses {name}")
-                files |= {f"figures/{name}.{kind}": image for kind, image in images.items()}
-                if frame is not None:
-                    tables.append(name)
-                    files[f"tables/{name}.csv"] = _csv(frame)
-                    files[f"tables/{name}.tex"] = tabular(frame).encode()
-            entry = run.record["entry"] | {"tables": tables}
-            record = run.record | {"entry": entry, "values": packed(run.values)}
+                if shown.name in used:
+                    writing.say(
+                        f"Another notebook has the name {shown.name}, so {stem} uses {name}"
+                    )
+                files |= shown.files(name)
+                if shown.frame is not None:
+                    text[name] = text_columns(shown.frame)
+            entry = run.record["entry"] | {"tables": list(text)}
+            record = run.record | {"entry": entry, "values": packed(run.values), "text": text}
             owners = {"run.summary": (_summary(others | {stem: record}), {}), stem: (files, record)}
             self._commit(source, owners | {f"{stem}.failed": ({}, {})})
 

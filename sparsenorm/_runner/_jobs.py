@@ -19,7 +19,7 @@ from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._kernels import Kernels
 from sparsenorm._runner.writing import digest, say
 from sparsenorm.compendium import results
-from sparsenorm.compendium.export import FORMATS, LABELS, record_of
+from sparsenorm.compendium.export import FORMATS, LABELS, Shown, record_of
 
 _MOST = 4  # Notebooks at a time. Each takes about half a gigabyte.
 
@@ -90,7 +90,7 @@ class Job:
             labels = json.loads(path.read_text())
         _cells.note_left_out(notebook, source.left_out)
         shown = [
-            (x, frame, _take_images(y)) for x, frame, y in results.named_tables(notebook, stem)
+            Shown(x, frame, _take_images(y)) for x, frame, y in results.named_tables(notebook, stem)
         ]
         for record in map(record_of, results.outputs_of(notebook)):
             if "notice" in record:

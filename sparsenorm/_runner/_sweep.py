@@ -15,6 +15,7 @@ from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._jobs import Job
 from sparsenorm._runner.writing import HIDDEN, say
 from sparsenorm.compendium import results
+from sparsenorm.compendium.export import Shown, comparison
 
 MOST_POINTS = 10_000
 
@@ -66,10 +67,11 @@ def _gathered(frames: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame
     parts = []
     for point, frame in frames:
         own = frame.rename(columns={name: f"{name}_in_table" for name in differing})
-        shown = {name: str(x) if not isinstance(x, int | float) else x for name, x in point.items()}
-        front = pd.DataFrame([shown] * len(own), columns=list(point))
+        front = pd.DataFrame([point] * len(own), columns=list(point))
         parts.append(front.join(own.drop(columns=list(point), errors="ignore")))
-    return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    whole = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+    whole.attrs = frames[0][1].attrs
+    return whole
 
 
 def gather(out: Folder, jobs: list[Job], finished: set[Job]) -> None:
@@ -82,14 +84,19 @@ def gather(out: Folder, jobs: list[Job], finished: set[Job]) -> None:
     if not done:
         return
     records = [job.folder.records()[stem] for job in done]
-    runs = [
-        (record["labels"], results.read(job.folder.path / source.path.name))
-        for job, record in zip(done, records, strict=True)
-    ]
-    shown: list[Any] = []
+    runs = []
+    for job, record in zip(done, records, strict=True):
+        labels = {
+            k: x if isinstance(x, int | float) else str(x) for k, x in record["labels"].items()
+        }
+        runs.append((labels, results.read(job.folder.path / source.path.name)))
+    formats = out.records().get(stem, {}).get("formats", [])
+    shown = list(comparison(runs, [*formats, *jobs[0].formats]))
+    if shown and not shown[0].images:
+        say("The sweep has too many panels for one figure, so comparison is only a table")
     for name in dict.fromkeys(name for _, run in runs for name in run.tables):
         frames = [(labels, run.tables[name]) for labels, run in runs if name in run.tables]
-        shown.append((name, _gathered(frames), {}))
+        shown.append(Shown(name, _gathered(frames), {}, list(jobs[0].swept)))
     entry = records[-1]["entry"] | {"digests": {}}
     for name, known in (pair for record in records for pair in record["entry"]["digests"].items()):
         if entry["digests"].setdefault(name, known) not in (known, None):
@@ -99,7 +106,6 @@ def gather(out: Folder, jobs: list[Job], finished: set[Job]) -> None:
     entry["runs"] = {job.folder.path.name: job.swept for job in done}
     entry["missing"] = [job.swept for job in jobs if job not in finished]
     values = _gathered([(labels, run.values) for labels, run in runs])
-    formats = out.records().get(stem, {}).get("formats", [])
     out.store(source, Run({}, shown, values, {"entry": entry, "formats": formats}))
     say(f"Gathered {len(done)} of {len(jobs)} runs of {stem} in {out.path / 'tables'}")
     earlier = {x.parents[1].name for x in out.path.glob(f"*=*/{HIDDEN}/*") if x.stem == stem}

@@ -100,6 +100,7 @@ def numbers_behind(figure: Figure) -> pd.DataFrame:
         for count, (label, columns) in enumerate(_curves(ax), 1):
             points = pd.DataFrame({name: np.asarray(column) for name, column in columns.items()})
             curve = label if label and not label.startswith("_") else f"unlabelled {count}"
+            curve = curve.replace(r"\$", "$")
             step = max(1, -(-len(points) // _MOST))
             curve += f" (one point in {step})" if step > 1 else ""
             labels = {"curve": curve, "x_label": ax.get_xlabel(), "y_label": y_label}

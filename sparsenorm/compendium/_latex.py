@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
+from itertools import chain, product
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
 
-from sparsenorm.compendium._numbers import number, with_error
+from sparsenorm.compendium._numbers import number, value_and_error, with_errors_joined
 
 _ROWS = 40  # A longer table is cut into several, since one tabular cannot break across pages.
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu mathrm{o} pi rho"
@@ -16,7 +19,9 @@ _SIGNS |= {"≈": "approx", "‖": "|", "Σ": "Sigma", "Φ": "Phi", "\\": "backs
 _SIGNS |= {chr(ord("α") + i): name for i, name in enumerate(_GREEK.split())}
 _ESCAPES = {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
 _ESCAPES |= {sign: f"\\{sign}" for sign in "&%$#_{}"} | {sign: f"${sign}$" for sign in "<>|"}
-_ESCAPES |= {"^": r"\^{}", "[": "{[}", "*": "{*}", "−": "$-$", "–": "--", "\u2044": "/"}
+_ESCAPES |= {"^": r"\^{}", "[": "{[}", "*": "{*}", "−": "$-$", "–": r"\textendash{}", "\u2044": "/"}
+_ESCAPES |= {'"': r'\texttt{"}', "`": r"\`{}", "\xa0": "~"}
+_PAGE = 325  # The points that an article's text leaves after a paragraph's indent.
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc", strict=True))
 
 
@@ -33,32 +38,65 @@ def _character(sign: str) -> str:
     return f"\\textsuperscript{{{plain}}}" if raised else plain
 
 
-def _entry(x: Any) -> str:
-    text = "" if pd.isna(x) else number(x)
+def _entry(text: str) -> str:
     text = re.sub(r"^(\(?)-(?=\d|inf$)", r"\1−", text)
-    return "".join(map(_character, re.sub(r"^(−?)inf$", r"\1∞", text)))
+    latex = "".join(map(_character, re.sub(r"^(−?)inf$", r"\1∞", text)))
+    return re.sub(r"([-'])(?=\1)", r"\1{}", latex)  # TeX would join two hyphens, or two quotes.
 
 
-def tabular(frame: pd.DataFrame) -> str:
-    """The table for `\\input`, rounded as in a notebook. Errors join the column before them."""
-    shown: dict[str, Any] = {}
-    for name, column in frame.items():
-        if shown and re.fullmatch("(.*_)?se", str(name)) and column.dtype.kind in "fi":
-            last, estimates = next(reversed(shown.items()))
-            if estimates.dtype.kind in "fi":
-                joined = pd.Series(list(map(with_error, estimates, column)), frame.index, object)
-                shown[last] = joined.where(estimates.notna())
-                continue
-        shown[str(name)] = column
-    headings = {name: name for name in shown}
+def as_given(x: Any) -> str:
+    """A swept value with all its digits, since the reader chose it and it tells the rows apart."""
+    short = number(x)
+    return short if isinstance(x, str) or (value_and_error(short) or [None])[0] == x else str(x)
+
+
+def _width(text: str) -> float:
+    """In points, in an 8-point font: a little more than the truth."""
+    narrow, wide = (
+        len(re.findall(x, text)) for x in ("[fijlt.,:() \xa0-]", "[^a-ln-vx-z0-9.,:() \xa0-]")
+    )
+    return 4.4 * len(text) - 1.3 * narrow + 2.8 * wide
+
+
+def _fitted(rows: list[list[str]]) -> tuple[list[list[list[str]]], float]:
+    """Each cell as lines, broken as little as lets the table fit, and the space beside a column."""
+    rows = [[text.replace("± ", "±\xa0") for text in row] for row in rows]
+    for split, most in product((False, True), range(24, 6, -1)):
+        cells = [[wrap(x, most, break_long_words=split) or [""] for x in row] for row in rows]
+        widths = [max(map(_width, chain(*column))) for column in zip(*cells, strict=True)]
+        if (space := (_PAGE - sum(widths)) / 2 / len(widths)) >= 3:
+            break
+    return cells, min(6, max(2, space))
+
+
+def _stacked(lines: list[str], side: str) -> str:
+    pattern = r"\hfil#" if side == "r" else r"#\hfil"
+    text = "".join(f"\\strut {_entry(line)}\\cr" for line in lines)
+    return f"\\vtop{{\\halign{{{pattern}\\cr{text}}}}}" if len(lines) > 1 else _entry(lines[0])
+
+
+def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = False) -> str:
+    """The table for `\\input`, rounded as in a notebook, but for the `swept` columns.
+
+    With `fit` the font is small, and cells are broken into lines until the table fits an article.
+    """
+    shown = with_errors_joined(frame.assign(**{name: frame[name].map(as_given) for name in swept}))
+    headings = {name: str(name) for name in shown} | {"risk": frame.attrs.get("risk", "risk")}
     for axis in "xy":  # A figure's axis, if all panels agree on it, becomes a heading.
         if axis in shown and len(set(shown.get(f"{axis}_label", ()))) == 1:
             headings[axis] = shown.pop(f"{axis}_label").iloc[0] or axis
-    head = " & ".join(_entry(headings[name]) for name in shown)
-    rows = [" & ".join(map(_entry, row)) + " \\\\\n" for row in zip(*shown.values(), strict=True)]
-    sides = "".join("r" if frame.dtypes[name].kind in "fi" else "l" for name in shown) or "l"
-    return "\n".join(
-        f"\\begin{{tabular}}{{{sides}}}\n\\hline\n{head} \\\\\n\\hline\n"
-        f"{''.join(rows[top : top + _ROWS])}\\hline\n\\end{{tabular}}\n"
-        for top in range(0, max(len(rows), 1), _ROWS)
+    sides = "".join("r" if frame[name].dtype.kind in "fi" else "l" for name in shown)
+    texts = [[headings[name] for name in shown]]
+    texts += [
+        ["" if pd.isna(x) else number(x) for x in row] for row in shown.itertuples(index=False)
+    ]
+    cells, space = _fitted(texts) if fit else ([[[text] for text in row] for row in texts], 0)
+    head, *rows = (" & ".join(map(_stacked, row, sides)) + " \\\\\n" for row in cells)
+    step = max(1, _ROWS // max(map(len, chain(*cells)), default=1))
+    latex = "\n".join(
+        f"\\begin{{tabular}}{{{sides or 'l'}}}\n\\hline\n{head}\\hline\n"
+        f"{''.join(rows[top : top + step])}\\hline\n\\end{{tabular}}\n"
+        for top in range(0, max(len(rows), 1), step)
     )
+    small = f"\\footnotesize\\def\\arraystretch{{1.2}}\\setlength{{\\tabcolsep}}{{{space:.1f}pt}}"
+    return f"{{{small}%\n{latex}}}\n" if fit else latex

@@ -11,7 +11,7 @@ import pandas as pd
 from sparsenorm.compendium._released import TextOfNumber
 
 _DIGITS, _RAISED = "-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
-_DECIMAL = r"-?(?:\d+\.?\d*(?:e[-+]?\d+)?|inf)"
+_DECIMAL = r"-?(?!0\d)(?:\d+\.?\d*(?:e[-+]?\d+)?|inf)"
 _PRINTED = re.compile(rf"\(?({_DECIMAL})(?: ± ({_DECIMAL}))?\)?(?: × 10([{_RAISED}]+))?")
 
 
@@ -82,6 +82,22 @@ def value_and_error(x: Any) -> tuple[float, float] | None:
     return float(found[1]) * unit, float(found[2] or "nan") * unit
 
 
+def with_errors_joined(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with each standard error printed in its estimate's column, after a ±.
+
+    NAME_se belongs to NAME. A bare `se` belongs to the first of the usual names that the table has.
+    """
+    numeric = [name for name in frame if frame[name].dtype.kind in "fi"]
+    owners = {f"{name}_se": name for name in numeric}
+    owners["se"] = next((x for x in ("risk", "growth", "value", "norm", "y") if x in numeric), "")
+    joined = frame.copy()
+    for error, name in owners.items():
+        if error in numeric and error in joined and name in joined:
+            texts = list(map(with_error, frame[name], joined.pop(error)))
+            joined[name] = pd.Series(texts, frame.index, object).where(frame[name].notna(), "")
+    return joined
+
+
 def as_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """The table with each column of printed numbers read back. Errors get a column `NAME_se`."""
     columns: dict[str, Any] = {}
@@ -90,7 +106,7 @@ def as_numbers(frame: pd.DataFrame) -> pd.DataFrame:
         while name in columns:
             name += "'"
         columns[name] = column.tolist()
-        if pd.api.types.is_numeric_dtype(column):
+        if name == "method" or pd.api.types.is_numeric_dtype(column):
             continue
         pairs = [(math.nan, math.nan) if str(x) == "" else value_and_error(x) for x in column]
         if pairs and None not in pairs:

@@ -38,8 +38,8 @@ def load(role: str, name: str) -> Function:
 def asked_for(function: Function, name: str, leading: int, offered: Mapping[str, Any]) -> list[str]:
     """Which of the offered values the function names, after its `leading` positional arguments.
 
-    One with `**kwargs` asks for all of them. A value that the reader has fixed with `functools.partial`
-    stays as the reader fixed it.
+    One with `**kwargs` asks for all of them. A value that the reader has fixed with
+    `functools.partial` stays as the reader fixed it.
     """
     try:
         signature = inspect.signature(function)
@@ -62,7 +62,7 @@ def asked_for(function: Function, name: str, leading: int, offered: Mapping[str,
 
 
 def _call(function: Function, values: dict[str, Any], d: int, *arguments: Any) -> Any:
-    """A decorator's `**kwargs` hides what the function inside takes. What that refuses is dropped."""
+    """`**kwargs` can hide what a decorated function takes, so what it refuses is dropped."""
     values = {name: np.broadcast_to(1.0, d) if x is None else x for name, x in values.items()}
     while True:
         try:

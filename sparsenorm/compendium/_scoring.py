@@ -1,5 +1,6 @@
 """Notebook D's targets and losses, and the lower bound that goes with each."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -7,31 +8,49 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sparsenorm import rates
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.compendium import _own, experiments
 from sparsenorm.compendium._released import TargetAndTruth
 from sparsenorm.compendium.examples import Example
-from sparsenorm.simulation import Study, Truth, squared_error, tables
+from sparsenorm.simulation import (
+    Study,
+    Truth,
+    as_estimates,
+    rejection,
+    squared_error,
+    tables,
+    variance_error,
+)
+
+TARGETS = ("norm", "squared-norm", "noise-level", "test")
 
 
-def power_of(target: str) -> int:
-    """The power of the norm that the parameter `target` names."""
-    powers = {"norm": 1, "squarednorm": 2}
-    key = "".join(filter(str.isalpha, str(target).lower()))
-    if key not in powers:
-        raise ValueError(f"target must be norm or squared-norm, got {target!r}")
-    return powers[key]
+def target_of(text: str) -> str:
+    """The target that the parameter names. Case, spaces, hyphens and underscores do not matter."""
+    for target in TARGETS:
+        if re.sub(r"[-_\s]", "", str(text).lower()) == target.replace("-", ""):
+            return target
+    raise ValueError(f"target must be norm or squared-norm, noise-level or test, got {text!r}")
 
 
-def _error(estimate: FloatArray, truth: Truth, *, target: int, power: int) -> FloatArray:
-    return np.asarray(np.abs((estimate - truth.norm**target) / truth.sigma**target) ** power)
+def _true_value(truth: Truth, target: str) -> float:
+    return {"norm": truth.norm, "squared-norm": truth.norm**2, "noise-level": truth.sigma}[target]
 
 
-def _own_loss(estimate: Any, truth: Truth, *, function: _own.Function, target: int) -> Any:
-    value = TargetAndTruth(truth.norm**target)
+def _error(output: Any, truth: Truth, *, target: str, power: int) -> FloatArray:
+    estimate = as_estimates(output)
+    if target == "noise-level":  # The paper measures the error of sigma^2.
+        return variance_error(estimate * np.abs(estimate), truth) ** power
+    unit = truth.sigma if target == "norm" else truth.sigma**2
+    return np.asarray(np.abs((estimate - _true_value(truth, target)) / unit) ** power)
+
+
+def _own_loss(output: Any, truth: Truth, *, function: _own.Function, target: str) -> Any:
+    value = TargetAndTruth(_true_value(truth, target))
     value.norm, value.sigma = truth
-    return function(estimate, value)
+    return function(output, value)
 
 
 def _least_squared_error(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
@@ -48,12 +67,21 @@ def _half_the_gap(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
 
 
 class Scoring(NamedTuple):
-    """A loss, whose rate is phi to the `power`. Without a `floor` it has no rate and no bound."""
+    """A loss, whose rate is the paper's to the `power`. Without a `floor` it has no lower bound."""
 
     label: str
     function: Callable[[FloatArray, Truth], FloatArray]
     power: float = np.nan
     floor: Callable[[Study, int, int, float], pd.DataFrame] | None = None
+    target: str = "norm"
+
+    def rate(self, example: Example) -> float:
+        """The order of the least worst-case loss, or NaN if the paper gives none."""
+        if self.target != "noise-level":
+            return float(rates.psi(example.s, example.rho) ** self.power) if self.floor else np.nan
+        known = checks.diagonal(example.noise.variances, example.d)
+        rho = np.clip(example.rho / known.smallest, example.d**0.5, example.d)
+        return float(rates.psi_tilde(example.s, example.d, rho)) if self.power == 1 else np.nan
 
 
 def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
@@ -63,33 +91,49 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
     ----------
     name : str
         "squared", "absolute", or module:function. Such a function takes the estimates and the
-        true value of the target, and returns one loss for each estimate.
+        true value of the target, and returns one loss for each estimate. "default" is the loss of
+        the paper's theorems: absolute for the noise level, and otherwise squared.
     target : str
-        "norm" or "squared-norm".
+        "norm", "squared-norm", "noise-level" or "test". A test takes only the default loss.
     **offered
         Values, such as `sigma`, for a reader's function that names them.
 
     Returns
     -------
     Scoring
-        With a `label`, a `function` for a `Cell`, and the `power` of the rate phi.
+        With a `label`, a `function` for a `Cell`, and a method `rate`.
     """
-    name, degree = str(name).strip(), power_of(target)
+    name, target = str(name).strip(), target_of(target)
+    if target == "test" and name.lower() != "default":
+        raise ValueError(
+            f"a test is judged by false alarms and power, so it takes no loss {name!r}"
+        )
     if _own.is_named(name):
         function = _own.load("loss", name)
         values = {key: offered[key] for key in _own.asked_for(function, name, 2, offered)}
         function = _own.told(function, values, offered.get("d", 0))
-        return Scoring("your loss", partial(_own_loss, function=function, target=degree))
-    absolute, squared = (partial(_error, target=degree, power=power) for power in (1, 2))
+        return Scoring(
+            "your loss", partial(_own_loss, function=function, target=target), target=target
+        )
+    absolute, squared = (partial(_error, target=target, power=power) for power in (1, 2))
     known = {
-        ("squared", 1): Scoring("squared error / σ²", squared_error, 1, _least_squared_error),
-        ("absolute", 1): Scoring("absolute error / σ", absolute, 0.5, _half_the_gap),
-        ("squared", 2): Scoring("squared error of the squared length / σ⁴", squared),
-        ("absolute", 2): Scoring("absolute error of the squared length / σ²", absolute),
-    }
-    if (name.lower(), degree) not in known:
+        "norm": {
+            "squared": Scoring("squared error / σ²", squared_error, 1, _least_squared_error),
+            "absolute": Scoring("absolute error / σ", absolute, 0.5, _half_the_gap),
+        },
+        "squared-norm": {
+            "squared": Scoring("squared error of the squared length / σ⁴", squared),
+            "absolute": Scoring("absolute error of the squared length / σ²", absolute),
+        },
+        "noise-level": {
+            "absolute": Scoring("relative error of σ²", absolute, 1),
+            "squared": Scoring("squared relative error of σ²", squared),
+        },
+        "test": {"default": Scoring("rejections", rejection)},
+    }[target]
+    if name.lower() not in (*known, "default"):
         raise ValueError(f"loss must be squared or absolute, or module:function, got {name!r}")
-    return known[name.lower(), degree]
+    return known.get(name.lower(), next(iter(known.values())))._replace(target=target)
 
 
 def lower_bound(study: Study, s: int, d: int, rho: float, chosen: Scoring) -> "pd.Series[Any]":
@@ -104,6 +148,11 @@ def lower_bound(study: Study, s: int, d: int, rho: float, chosen: Scoring) -> "p
 
 def limits(example: Example, chosen: Scoring) -> list[str]:
     """A sentence for each way in which this experiment is outside the lower bound's class."""
+    if chosen.target == "noise-level":
+        return [
+            "**The paper has no lower bound for the noise level.** Its rate, from Theorems 4 and "
+            "5, is for the absolute loss and Gaussian noise, with s a small enough share of d."
+        ]
     if chosen.floor is None:
         return [
             "**There is no rate and no lower bound for this target and loss.** The worst case is "

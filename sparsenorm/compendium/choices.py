@@ -2,22 +2,20 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparsenorm import estimate_norm, estimators, minimax, rates
+from sparsenorm import estimators, rates
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.scores import takes_scores
 from sparsenorm._reader import read_scores
 from sparsenorm._runner import writing
-from sparsenorm.compendium import _own, page
+from sparsenorm.compendium import _csv, _methods, _own, page
 from sparsenorm.compendium._record import settle
-from sparsenorm.compendium._scoring import limits, loss, lower_bound, power_of
+from sparsenorm.compendium._scoring import limits, loss, lower_bound, target_of
 from sparsenorm.compendium.examples import Example
 from sparsenorm.simulation import SHAPES
 
@@ -53,43 +51,23 @@ def told(example: Example, sigma: float, s_told: int | None = None) -> dict[str,
     return sizes | {"variances": example.noise.variances}
 
 
-@takes_scores
-def _squared(y: Any, *, method: Callable[[Any], Any]) -> Any:
-    return method(y) ** 2
-
-
-def _built_in(values: dict[str, Any], squared: bool) -> dict[str, Callable[[Any], Any]]:
-    s, rho, sigma, d, variances = values.values()
-    known = checks.diagonal(variances, d)
-    given = {} if known.smallest == 1 else {"variances": variances}
-    printed = partial(estimators.squared_norm if squared else estimators.norm, **given)
-    ours = {
-        "tuned": partial(estimate_norm, s=s, rho=rho, sigma=sigma, **given),
-        "tuned-no-s": partial(estimate_norm, rho=rho, sigma=sigma, **given),
-        "tuned-no-sigma": partial(estimate_norm, s=s, rho=rho, **given),
-        "minimax": partial(minimax.estimate, s=s, rho=max(rho, d**0.5), sigma=sigma),
-        "without-rho": partial(minimax.estimate_without_rho, s=s, sigma=sigma, **given),
-        "clipping": partial(minimax.estimate_by_clipping, s=s, sigma=sigma, **given),
-    }
-    return {
-        "printed": partial(printed, s=s, rho=rho, sigma=sigma),
-        "printed-no-sigma": partial(printed, s=s, rho=rho),
-        **{name: partial(_squared, method=f) if squared else f for name, f in ours.items()},
-        "no-threshold": partial(printed, s=d, rho=known.norm, sigma=sigma),
-        "blind": partial(printed, s=s, rho=known.norm, sigma=sigma),
-    }
-
-
 def methods(
-    text: str, example: Example, sigma: float, *, s_told: int | None = None, target: str = "norm"
+    text: str,
+    example: Example,
+    sigma: float,
+    *,
+    s_told: int | None = None,
+    target: str = "norm",
+    alpha: float = 0.05,
 ) -> dict[str, Callable[[Any], Any]]:
-    """The estimators that a list of names asks for. The page says what a reader's are given.
+    """The methods that a list of names asks for. The page says what a reader's are given.
 
     Parameters
     ----------
     text : str
-        Names, or module:function, separated by commas. A reader's function takes the draws, one
-        in each row, and then any of `s`, `rho`, `sigma`, `d` and `variances` that it names.
+        Names, or module:function, separated by commas; or "default". LABEL= in front of one sets
+        its label. A reader's function takes the draws, one in each row, and then any of `s`,
+        `rho`, `sigma`, `d` and `variances` that it names, or all of them if it has `**kwargs`.
     example : examples.Example
         The setting.
     sigma : float
@@ -97,24 +75,36 @@ def methods(
     s_told : int, optional
         The sparsity that the methods are told. By default it is the true one.
     target : str
-        "norm" or "squared-norm". A reader's function must estimate the target itself.
+        "norm", "squared-norm", "noise-level" or "test". A reader's function estimates the target
+        itself. For the noise level it is not given `sigma`. A test is also offered `alpha`.
+    alpha : float
+        The level of a test.
 
     Returns
     -------
     dict
         For each label, a function of the draws alone.
     """
-    offered = told(example, sigma, s_told)
-    known, chosen, lines = _built_in(offered, power_of(target) == 2), {}, []
-    for name in _names(text) or [""]:
+    offered, target = told(example, sigma, s_told), target_of(target)
+    known, chosen, lines = _methods.built_in(target, offered), {}, []
+    if target == "noise-level":
+        del offered["sigma"]
+    if target == "test":
+        offered["alpha"] = checks.probability("alpha", alpha)
+    listed = _methods.DEFAULTS[target] if str(text).strip().lower() == "default" else text
+    for entry in _names(listed) or [""]:
+        label, _, name = (part.strip() for part in entry.rpartition("="))
+        taken = label in chosen or (label in known and label != name)
+        if taken or label.startswith("_") or not label.isprintable():
+            raise ValueError(f"the label {label!r} is taken, starts with _, or cannot be printed")
         if name.lower() in known:
-            chosen[name.lower()] = known[name.lower()]
+            chosen[label or name.lower()] = known[name.lower()]
         elif _own.is_named(name):
             function = _own.load("method", name)
             values = {key: offered[key] for key in _own.asked_for(function, name, 1, offered)}
-            # The label shows the function's name, less anything that Markdown would act on.
-            label = "yours: " + " ".join(name.partition(":")[2].replace("_", " ").split())
-            label += "'" * sum(key.rstrip("'") == label for key in chosen)
+            if not label:
+                label = "yours: " + " ".join(name.partition(":")[2].replace("_", " ").split())
+                label += "'" * sum(key.rstrip("'") == label for key in chosen)
             chosen[label] = _own.told(function, values, example.d)
             shown = [key if key == "variances" else f"{key} = {x:.6g}" for key, x in values.items()]
             lines.append(f"{name} is given {', '.join(['the scores', *shown])}")
@@ -198,7 +188,7 @@ def save(table: pd.DataFrame, path: str, *inputs: object) -> None:
     target = Path(str(path)).expanduser()
     if target.is_dir() or target.resolve() in [Path(str(x)).expanduser().resolve() for x in inputs]:
         raise ValueError(f"csv must name a file that is not one of the inputs, got {path!r}")
-    content = table.to_csv(index=False).encode()
+    content = _csv.written(table)
     differs = target.exists() and writing.digest(target) != writing.digest(content)
     aside = writing.name_aside(target) if differs else None
     writing.write_whole(target, content, aside)

@@ -17,7 +17,7 @@ from IPython.display import display
 
 from sparsenorm import __version__
 from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
-from sparsenorm.compendium import _numbers, _verdicts
+from sparsenorm.compendium import _numbers, _style, _verdicts
 from sparsenorm.compendium._numbers import as_numbers, brief, value_and_error
 from sparsenorm.compendium._record import packed
 from sparsenorm.compendium._released import TextOfNumber
@@ -41,6 +41,7 @@ __all__ = [
     "literal",
     "number",
     "pivot",
+    "plain",
     "pvalue",
     "start",
     "table",
@@ -72,6 +73,11 @@ def literal(text: object) -> str:
     return f"{fence}text\n{text}\n{fence}"
 
 
+def plain(text: object) -> str:
+    """Text for a sentence or a table, with a backslash before all that Markdown would act on."""
+    return re.sub(r"[\\`*_\[\]<>$|&~]", r"\\\g<0>", str(text))
+
+
 def notice(text: str) -> None:
     """Show a line of plain text. `sparsenorm reproduce` repeats it on the terminal."""
     _markdown(literal(text), notice=text)
@@ -94,7 +100,8 @@ def number(x: Any) -> str:
 
 
 def start(**parameters: Any) -> None:
-    """Record the package version and the parameters of this run."""
+    """Record the package version and the parameters of this run, and set the style of figures."""
+    _style.apply()
     settings = ", ".join(f"{name}={value!r}" for name, value in parameters.items())
     recorded = json.dumps(parameters, default=str, ensure_ascii=False)
     _markdown(literal(f"sparsenorm {__version__}: {settings}"), parameters=recorded)
@@ -125,6 +132,8 @@ def without_warnings() -> Iterator[None]:
 
 def _show_table(shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None) -> None:
     rows = [[str(column) for column in shown.columns]]
+    if "method" in shown:  # The reader may have chosen these labels.
+        shown = shown.assign(method=shown.method.map(plain))
     rows += [[number(x) for x in row] for row in shown.itertuples(index=False)]
     lines = ["| " + " | ".join(row) + " |" for row in rows]
     lines.insert(1, "|" + "---|" * len(shown.columns))
@@ -137,13 +146,12 @@ def table(frame: pd.DataFrame, name: str | None = None) -> None:
     Parameters
     ----------
     frame : pandas.DataFrame
-        The table. Columns `risk` and `se` are shown as one, with a ± between them.
+        The table. Columns `risk` and `se` are shown as one, with a ± between them. So are `NAME`
+        and `NAME_se`.
     name : str, optional
         The name of the files. By default the tables of a notebook are numbered.
     """
-    shown = frame
-    if {"risk", "se"} <= set(frame.columns):
-        shown = frame.assign(risk=list(map(with_error, frame.risk, frame.se))).drop(columns="se")
+    shown = _numbers.with_errors_joined(frame)
     _show_table(shown, frame, name)
 
 

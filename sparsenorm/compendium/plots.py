@@ -1,19 +1,20 @@
 """The one figure style: colour-blind safe, with labelled axes and error bars.
 
 Figures are only displayed. The runner copies them out of the executed notebook, so a notebook run
-by itself writes no file.
+by itself writes no file. These functions leave matplotlib's settings as they find them. In a
+notebook, `page.start` sets the style for what you draw on the axes yourself.
 """
 
 import base64
 import hashlib
 import io
 import os
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -24,8 +25,10 @@ from matplotlib.figure import Figure
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._runner.writing import write_whole
+from sparsenorm.compendium import _style
 from sparsenorm.compendium._drawn import attach, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed
+from sparsenorm.compendium._style import COLOURS
 
 __all__ = [
     "COLOURS",
@@ -37,17 +40,14 @@ __all__ = [
     "lines",
     "one_draw",
     "panels",
+    "plain",
     "save",
     "show",
     "show_draw",
     "signal_and_scores",
 ]
 
-COLOURS = [sns.color_palette("colorblind")[i] for i in (0, 1, 2, 3, 4, 9, 7, 5)]
 _CLOSE_UP = 80  # Scores.
-_MARKERS = "osD^vPX*"
-_STYLE = {"grid.color": "0.92", "axes.titlesize": 10.5, "figure.titlesize": 11}
-_STYLE |= {"pdf.fonttype": 42, "svg.hashsalt": "sparsenorm"}  # TrueType fonts, and fixed ids.
 # Dates and versions are left out of each format, so that a rerun gives the same bytes.
 _UNSTAMPED = {
     "png": {"Software": None},
@@ -57,10 +57,9 @@ _UNSTAMPED = {
 _MOST_MARKERS = 20_000  # In a vector figure, a larger cloud of points is stored as pixels.
 
 
+@_style.applied()
 def panels(count: int = 1, *, columns: int = 3, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure with `count` panels, at most `columns` to a row."""
-    matplotlib.rcdefaults()  # A personal matplotlibrc must not change the figures.
-    sns.set_theme("paper", "whitegrid", COLOURS, font="DejaVu Sans", rc=_STYLE)
     columns = min(count, columns)
     rows = -(-count // columns)
     figure = Figure((8.4 if columns > 1 else 6.4, 0.8 + 2.5 * rows), layout="constrained")
@@ -78,7 +77,8 @@ def _finish(figure: Figure) -> None:
         entries = entries | dict(zip(labels, handles, strict=True))
         for axis in (ax.xaxis, ax.yaxis):
             low, high = axis.get_view_interval()
-            if axis.get_scale() == "log" and 1e-4 < low < high < min(200 * low, 5e5):
+            chosen = isinstance(axis.get_major_locator(), ticker.FixedLocator)
+            if axis.get_scale() == "log" and not chosen and 1e-4 < low < high < min(200 * low, 5e5):
                 crowded = axis is ax.xaxis and high > 1000
                 axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if crowded else (1, 2, 5)))
                 axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
@@ -92,7 +92,15 @@ def _finish(figure: Figure) -> None:
         )
 
 
-def _rendered(figure: Figure, kind: str, **metadata: str) -> bytes:
+def plain(text: str) -> str:
+    """The text in a form that matplotlib does not take for mathematics."""
+    return text.replace("$", r"\$")
+
+
+@_style.applied()
+def rendered(figure: Figure, kind: str, **metadata: str) -> bytes:
+    """The finished figure's file."""
+    _finish(figure)
     for line in (line for ax in figure.axes for line in ax.lines):
         if np.size(line.get_xdata()) > _MOST_MARKERS:
             line.set_rasterized(True)
@@ -113,12 +121,11 @@ def show(figure: Figure, name: str) -> None:
     name : str
         The name of the files.
     """
-    _finish(figure)
-    image = _rendered(figure, "png")
+    image = rendered(figure, "png")
     record = {"figure": name, "numbers": packed(numbers_behind(figure))}
     for kind in os.environ.get(FORMATS, "").split():
         # The digest ties a vector figure to the picture in the notebook, which nbval validates.
-        vector = _rendered(figure, kind, Keywords=hashlib.sha256(image).hexdigest())
+        vector = rendered(figure, kind, Keywords=hashlib.sha256(image).hexdigest())
         record[kind] = base64.b64encode(vector).decode()
     content = {"image/png": image, "text/plain": f"Figure: {name.replace('_', ' ')}"}
     display(content, raw=True, metadata={"sparsenorm": record})
@@ -137,22 +144,51 @@ def save(figure: Figure, path: str | Path) -> None:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _UNSTAMPED:
         raise ValueError(f"path must end in .pdf, .svg or .png, got {str(path)!r}")
-    _finish(figure)
-    write_whole(Path(path), _rendered(figure, kind))
+    write_whole(Path(path), rendered(figure, kind))
 
 
-def lines(ax: Axes, frame: pd.DataFrame, x: str, hue: str, order: Sequence[Any] = ()) -> None:
-    """Draw `risk` against `x` for each value of `hue`, with bars of two standard errors."""
-    for i, level in enumerate(order or frame[hue].unique()):
+@_style.applied()
+def lines(
+    ax: Axes,
+    frame: pd.DataFrame,
+    x: str,
+    hue: str,
+    order: Sequence[Any] = (),
+    *,
+    by_name: bool = True,
+) -> None:
+    """Draw `risk` against `x` for each value of `hue`, with bars of two standard errors.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    frame : pandas.DataFrame
+        With `risk` and `se`. A curve that has several rows at one `x` gets a warning.
+    x, hue : str
+        The column along the horizontal axis, and the column that tells the curves apart.
+    order : sequence, optional
+        The curves to draw. They then take the colours and markers in this order.
+    by_name : bool
+        If `hue` is "method" and there is no `order`, a curve's colour and marker follow from its
+        name, and so are the same in every figure. With False they follow the order of the rows.
+    """
+    levels = list(order) or list(frame[hue].unique())
+    named = _style.by_name(levels) if by_name and hue == "method" and not len(order) else {}
+    for i, level in enumerate(levels):
         rows = frame[(frame[hue] == level) & np.isfinite(frame.risk)].sort_values(x)
+        label = level if isinstance(level, str) else f"{hue} = {level:.4g}"
+        if rows[x].duplicated().any():
+            warnings.warn(
+                f"The curve {label!r} has several rows at one {x}, so its line joins different "
+                "settings. Select one value of each other swept parameter first.",
+                stacklevel=3,
+            )
         if len(rows):
-            label = level if isinstance(level, str) else f"{hue} = {level:.4g}"
-            style: dict[str, Any] = {
-                "color": COLOURS[i % 8],
-                "marker": _MARKERS[i % 8],
-                "markersize": 3.5,
-            }
-            style["linestyle"] = "--" if label.startswith("control") else "-"
+            style = named.get(level) or _style.by_place(i)
+            style |= {"markersize": 3.5} | (
+                {"linestyle": "--"} if label.startswith("control") else {}
+            )
             bars = ax.errorbar(rows[x], rows.risk, 2 * rows.se, label=label, capsize=1.5, **style)
             attach(bars.lines[0], x=rows[x], y=rows.risk, se=rows.se)
 
@@ -160,12 +196,14 @@ def lines(ax: Axes, frame: pd.DataFrame, x: str, hue: str, order: Sequence[Any] 
 @contextmanager
 def figure(name: str, title: str, xlabel: str, ylabel: str, **axis: Any) -> Iterator[Axes]:
     """One panel to draw on, shown when the block ends. `axis` holds scales and limits."""
-    whole, (ax,) = panels()
-    yield ax
-    ax.set(title=title, xlabel=xlabel, ylabel=ylabel, **axis)
-    show(whole, name)
+    with _style.applied():
+        whole, (ax,) = panels()
+        yield ax
+        ax.set(title=title, xlabel=xlabel, ylabel=ylabel, **axis)
+        show(whole, name)
 
 
+@_style.applied()
 def guide(ax: Axes, label: str, x: Any = None, y: Any = None, style: str = "--") -> None:
     """A dark line for reference: a curve, or with only x or only y, a straight line."""
     look: dict[str, Any] = {"color": "0.2", "linestyle": style, "linewidth": 1.1, "label": label}
@@ -177,6 +215,7 @@ def guide(ax: Axes, label: str, x: Any = None, y: Any = None, style: str = "--")
         ax.plot(x, y, **look)
 
 
+@_style.applied()
 def one_draw(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
     """Every score against its position, with the spikes marked."""
     for spiked, label, colour in (
@@ -188,6 +227,7 @@ def one_draw(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
         ax.plot(at, y[at], "o", color=colour, markersize=size, markeredgewidth=0, label=label)
 
 
+@_style.applied()
 def show_draw(y: FloatArray, theta: FloatArray, name: str, title: str) -> None:
     """Show `one_draw`, and beside it a stretch so short that the correlation can be seen."""
     whole, (left, right) = panels(2, sharey=True, width_ratios=[3, 2])
@@ -203,6 +243,7 @@ def show_draw(y: FloatArray, theta: FloatArray, name: str, title: str) -> None:
     show(whole, name)
 
 
+@_style.applied()
 def signal_and_scores(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
     """A short signal as bars, under its scores."""
     positions = np.arange(1, len(y) + 1)
@@ -210,6 +251,7 @@ def signal_and_scores(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
     ax.plot(positions, y, "o", color=COLOURS[0], label="score: signal + noise")
 
 
+@_style.applied()
 def histograms(ax: Axes, samples: dict[str, FloatArray], bins: Any = 50) -> None:
     """Several samples on the same bins, each scaled to area 1."""
     edges = np.histogram_bin_edges(np.concatenate(list(samples.values())), bins)
@@ -227,9 +269,10 @@ def against_d(frame: pd.DataFrame, name: str, title: str, ylabel: str, **axis: A
     """Show each method's `risk` against the dimension. Those named "control..." are dashed."""
     axis = {"xscale": "log", "yscale": "log"} | axis
     with figure(name, title, "dimension d", ylabel, **axis) as ax:
-        lines(ax, frame, "d", "method")
+        lines(ax, frame, "d", "method", by_name=False)
 
 
+@_style.applied()
 def curves(
     frame: pd.DataFrame,
     name: str,

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from sparsenorm._runner import parameters, writing
+from sparsenorm.compendium import _csv
 from sparsenorm.compendium._numbers import as_numbers, value_and_error
 from sparsenorm.compendium._record import record_of, unpacked
 
@@ -79,6 +80,10 @@ def named_tables(
             wanted = record.get("figure") or next(iter(record.get("tables", [])), "")
             name = free_name(wanted or f"{stem}_table", taken)
             taken.add(name)
+            if frame is not None and all(
+                "risk" not in x[0] for x in record.get("tables", {}).values()
+            ):
+                frame.attrs["risk"] = "value"  # The notebook does not call these numbers risks.
             yield name, frame, output
 
 
@@ -133,10 +138,6 @@ def combined(parts: dict[str, Results]) -> Results:
     return Results(_merged({stem: part.parameters for stem, part in parts.items()}), values, tables)
 
 
-def _csv(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, keep_default_na=False, na_values=[""])
-
-
 def _of_run(folder: Path) -> Results:
     try:
         run = json.loads((folder / "run.json").read_bytes())
@@ -146,8 +147,9 @@ def _of_run(folder: Path) -> Results:
         names = [name for entry in run["notebooks"].values() for name in entry["tables"]]
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{folder / 'run.json'} cannot be read: {error}") from error
-    tables = {name: _csv(folder / "tables" / f"{name}.csv") for name in names}
-    return Results(used, _csv(folder / "values.csv"), tables)
+    text = run.get("text_columns", {})
+    tables = {x: _csv.read(folder / "tables" / f"{x}.csv", text.get(x)) for x in names}
+    return Results(used, _csv.read(folder / "values.csv", text.get("values.csv")), tables)
 
 
 def read(notebook_or_folder: str | Path) -> Results:

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sparsenorm import covariance
-from sparsenorm.compendium import choices, examples, page
-from sparsenorm.simulation import Cell, Study, Truth
+from sparsenorm import baselines, covariance
+from sparsenorm.compendium import choices, examples, experiments, page
+from sparsenorm.simulation import Cell, Study, Truth, rejection
 
 MODULE = """
 from functools import partial
@@ -25,6 +25,14 @@ def needy(y, level):
 
 def over(estimate, truth, sigma):
     return (estimate - truth) / sigma
+
+def timed(function):
+    return lambda *args, **kwargs: function(*args, **kwargs)
+
+wrapped = timed(lambda y, s=1, sigma=1: (s, sigma))
+
+def setting(y, **kwargs):
+    return sorted(kwargs)
 
 fixed = partial(everything, s=77)
 """
@@ -123,9 +131,70 @@ def test_margins_are_the_quantiles_of_the_same_gaussian_draws(margins, law):
         (lambda: choices.methods("readers:needy", example(), 1), "argument: 'level'"),
         (lambda: choices.methods("tuned", example(), 1, s_told=101), "s_told must be at most"),
         (lambda: choices.loss("squared", "length"), "target must be norm or squared-norm"),
+        (lambda: choices.loss("squared", "norm^2"), "target must be"),
+        (lambda: choices.loss("absolute", "test"), "takes no loss"),
+        (lambda: choices.methods("A=tuned,A=blind", example(), 1), "label 'A' is taken"),
+        (lambda: choices.methods("minimax", example(), 1, target="test"), "unknown method"),
         (lambda: choices.loss("readers:nothing"), "too many positional"),
     ],
 )
 def test_mistakes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_function_with_kwargs_gets_the_setting_but_never_the_sigma_that_it_estimates():
+    names = ["d", "rho", "s", "sigma", "variances"]
+    assert choices.methods("Mine=readers:wrapped", example(), 3)["Mine"](None) == (5, 3)
+    for target, expected in {
+        "norm": names,
+        "noise-level": {*names} - {"sigma"},
+        "test": ["alpha", *names],
+    }.items():
+        (method,) = choices.methods("readers:setting", example(), 3, target=target).values()
+        assert method(None) == sorted(expected)
+
+
+@pytest.mark.parametrize("variances", ["equal", 0.2])
+def test_every_method_for_the_noise_level_returns_sigma(variances):
+    found = example(20_000, variances=variances)
+    text = "printed,printed-sparse,printed-dense,tuned,tuned-no-s,mad,median-square,mean-square"
+    for name, method in choices.methods(text, found, 3, target="noise-level").items():
+        assert method(3 * found.noise.sample(5, 0)) == pytest.approx(np.full(5, 3), rel=0.04), name
+
+
+def test_the_error_of_the_noise_level_is_that_of_the_papers_theorems():
+    loss = choices.loss("default", "noise level")
+    assert loss.function(np.array([1.0, 4.0]), Truth(0, 2)).tolist() == [0.75, 3]
+    assert loss.rate(example(400, "blocks:4")) == pytest.approx(40 / 400)
+    assert np.isnan(choices.loss("squared", "noise-level").rate(example()))
+
+
+def test_every_test_keeps_its_level_on_independent_noise_of_any_scale():
+    found = example(variances=0.2)
+    y = 3 * found.noise.sample(4000, 0)
+    for name, test in choices.methods("default", found, 3, target="test").items():
+        alarms, power = (
+            rejection(test(y + x * (np.arange(100) < 5)), None).mean() for x in (0, 90)
+        )
+        assert 0.03 * (name in ("bonferroni", "chi-square")) <= alarms < 0.064, name
+        assert power == 1, name
+
+
+def test_a_liberal_test_does_not_win():
+    """One spike among 100 independent scores. At the exact 5% level its length is known."""
+    tests = {
+        "fair": baselines.bonferroni,
+        "liberal": lambda y: baselines.bonferroni(y) / 6,
+        "yes or no": lambda y: baselines.bonferroni(y) < 0.05,
+        "liberal yes or no": lambda y: baselines.bonferroni(y) < 0.33,
+    }
+    cell = Cell(covariance.Identity(100), 1, tests, sigma=1, heights=np.arange(0, 7, 0.5))
+    rows = experiments.detection(Study(1000, 0), cell).set_index("method")
+    assert rows.level.tolist() == ["matched", "matched", "its own", "too high"]
+    expected = stats.binom.sf(0, 100, np.array([0.05, 0.3, 0.05, 0.33]) / 100)
+    assert all(abs(rows.false_alarms - expected) < 4 * rows.false_alarms_se)
+    length = stats.norm.isf((1 - 0.95**0.01) / 2) + stats.norm.isf(0.2 / 0.95**0.99)
+    assert all(abs(rows.length - length)[:3] < 4 * rows.length_se[:3])
+    assert rows.length["liberal"] == pytest.approx(rows.length["fair"])
+    assert np.isnan(rows.length["liberal yes or no"])

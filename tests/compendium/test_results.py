@@ -118,7 +118,7 @@ def test_any_text_stays_text_in_latex(text):
     entry = _latex._entry(text)
     assert entry.isascii()
     plain = re.sub(r"\$(\\[a-zA-Z|]+(\{o\})?|[-<>|])\$|\\[&%$#_{}^`'~\"vc]", "", entry)
-    plain = plain.replace("\\textsuperscript", "")
+    plain = re.sub(r"\\text(superscript|tt|endash)", "", plain)
     assert not set(plain) & set("\\&%$#_^~")
     assert plain.count("{") == plain.count("}")
 

@@ -13,7 +13,7 @@ from sparsenorm.compendium.experiments._risks import (
     means,
     spread_of_energy,
 )
-from sparsenorm.compendium.experiments._testing import detectable_radius, testing_risk
+from sparsenorm.compendium.experiments._testing import detectable_radius, detection, testing_risk
 from sparsenorm.simulation.tables import summary
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "computable",
     "critical_radius",
     "detectable_radius",
+    "detection",
     "hindsight",
     "instances",
     "lower_bounds_for",

@@ -12,7 +12,7 @@ from sparsenorm import estimators, rates
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import is_marked, takes_scores
 from sparsenorm.covariance import NoiseModel
-from sparsenorm.simulation import Cell, Study, Truth, tables, value
+from sparsenorm.simulation import Cell, Study, Truth, rejection, tables, value
 
 
 def _mistake(rejected: Any, truth: Truth) -> Any:
@@ -80,3 +80,59 @@ def detectable_radius(study: Study, cell: Cell, eta: float) -> pd.DataFrame:
     }
     found = study.detectable([replace(cell, methods=tests)], power=1 - eta / 2)
     return found.assign(risk=found.norm / cell.sigma, se=found.se / cell.sigma)
+
+
+def _pvalues(result: Any, _: Truth) -> FloatArray:
+    """Loss: the p-value, or -1 for a test that only says yes or no."""
+    values = np.asarray(getattr(result, "pvalue", result))
+    if values.max() > 1:
+        raise ValueError(f"a p-value is at most 1, got {values.max():g}")
+    return np.full(values.shape, -1.0) if values.dtype.kind == "b" else values
+
+
+def detection(study: Study, cell: Cell, alpha: float = 0.05, power: float = 0.8) -> pd.DataFrame:
+    """Compare tests: first their false alarms, and then the length that each detects.
+
+    Parameters
+    ----------
+    study : simulation.Study
+        Pure noise is drawn ten times as often as it says, from the next seed.
+    cell : simulation.Cell
+        Its methods return p-values, or True for a rejection. Its loss is not used.
+    alpha : float
+        The level.
+    power : float
+        The power that is wanted, at the worst of the cell's signals and placements.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each `method`: `false_alarms` at the nominal level, the `length` over sigma that it
+        detects, their standard errors, and the `level` at which that length holds.
+
+    Notes
+    -----
+    A p-value is compared with its own `alpha`-quantile under pure noise, so the level is "matched".
+    It is "lower" if the p-value is too often 1 for that. A test without p-values runs at "its own"
+    level. If that is over `alpha` by three standard errors, it is "too high", and the length is
+    left out. The standard error of a length leaves out the smaller one of the quantile.
+    """
+    many = replace(study, replications=10 * study.replications, seed=study.seed + 1)
+    null = replace(cell, heights=[0], placements=["scattered"], signals=["equal"])
+    alarms = many.table([replace(null, loss=partial(rejection, alpha=alpha))])
+    quantiles = many.table([replace(null, loss=_pvalues)], quantile=alpha).risk
+    rows = []
+    for (name, method), rate, se, cut in zip(
+        cell.methods.items(), alarms.risk, alarms.se, quantiles, strict=True
+    ):
+        level = "its own" if cut < 0 else "matched" if cut < 1 else "lower"
+        if cut < 0 and rate - 3 * se > alpha:
+            rows.append((name, rate, se, np.nan, np.nan, "too high"))
+            continue
+        alone = replace(
+            cell, methods={name: method}, loss=partial(rejection, alpha=np.nextafter(cut, -1))
+        )
+        found = study.detectable([alone], power=power).iloc[0]
+        rows.append((name, rate, se, found.norm / cell.sigma, found.se / cell.sigma, level))
+    columns = ["method", "false_alarms", "false_alarms_se", "length", "length_se", "level"]
+    return pd.DataFrame(rows, columns=columns)

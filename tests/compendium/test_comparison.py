@@ -1,0 +1,125 @@
+"""A sweep of notebook D as a table and a figure for a manuscript, and text that stays text."""
+
+import re
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.text import Text
+
+from sparsenorm.compendium import _comparison, _csv, _latex, _methods, export, page, plots
+from sparsenorm.compendium.results import Results, named_tables
+
+LABELS = {
+    "built in": ["tuned", "printed-no-sigma", "without-rho", "no-threshold", "yours: top squares"],
+    "awkward": ["WANG MMSE WIDE", "a--b $x^2$ 100%", "=1+1", "007", "Unbreakablelonglabelhere"],
+}
+
+
+def sweep(methods, scale=1):
+    """Two axes. The k-th method given has the risk k * s * scale. `worst_case` reverses them."""
+    runs = []
+    for s in (5, 20, 80):
+        for noise in ("independent", "equicorrelated:0.25"):
+            risk = scale * s * np.arange(1.0, len(methods) + 1)
+            worst = pd.DataFrame({"method": methods, "risk": risk, "se": risk / 70})[::-1]
+            curves = pd.DataFrame({"curve": methods, "y_label": "squared error / σ²"})
+            tables = {"worst_case": worst, "your_experiment": curves}
+            runs.append(({"s": s, "noise": noise}, Results({}, pd.DataFrame(), tables)))
+    return runs
+
+
+@pytest.mark.parametrize("scale", [1e-7, 1.2345, 1e9])
+@pytest.mark.parametrize("methods", LABELS.values(), ids=LABELS)
+def test_five_methods_and_two_axes_fit_an_article(tmp_path, pdflatex, methods, scale):
+    (shown,) = export.comparison(sweep(methods, scale), [])
+    assert list(shown.frame)[2::2] == methods
+    assert shown.frame[methods[2]].tolist() == pytest.approx(3 * scale * shown.frame.s)
+    latex = shown.files("c")["tables/c.tex"].decode()
+    (tmp_path / "a.tex").write_text(
+        f"\\documentclass{{article}}\\begin{{document}}{latex}\\end{{document}}"
+    )
+    assert "Overfull" not in pdflatex(tmp_path / "a.tex")
+
+
+def test_the_figure_has_a_curve_for_each_method_and_setting_and_no_small_text():
+    figure = _comparison.figure(
+        [(x, _comparison.measured(run)) for x, run in sweep(LABELS["awkward"])]
+    )
+    plots.rendered(figure, "pdf")
+    assert figure.get_figwidth() * 72.27 == pytest.approx(345)
+    texts = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+    assert min(text.get_fontsize() for text in texts) >= 8
+    assert not any(re.search(r"(?<!\\)\$", text.get_text()) for text in texts)
+    assert [ax.get_title() for ax in figure.axes] == ["", ""]
+    for ax in figure.axes:
+        assert ax.containers[1].lines[0].get_xydata().tolist() == [[5, 10], [20, 40], [80, 160]]
+
+
+def looks(methods, hue="method"):
+    _, (ax,) = plots.panels()
+    plots.lines(ax, pd.DataFrame({hue: methods, "x": 1, "risk": 1.0, "se": 0.1}), "x", hue)
+    return {x.get_label(): (x[0].get_color(), x[0].get_marker()) for x in ax.containers}
+
+
+def test_a_method_keeps_its_look_and_no_two_curves_share_one():
+    told = {"s": 1, "rho": 10, "sigma": 1, "d": 100, "variances": None}
+    for target in _methods.DEFAULTS:
+        names = [*_methods.built_in(target, told), "Mine", "yours: top squares"]
+        together = looks(names)
+        assert len({together[name][0] for name in names[:-2]}) == len(names) - 2
+        assert looks(names[::-1]) == together
+        assert all(looks([name])[name] == together[name] for name in names)
+    many = [f"rule {i}" for i in range(40)]
+    assert len(set(looks(many).values())) == len(set(looks(many, "noise").values())) == 40
+
+
+def test_a_curve_through_several_settings_gets_a_warning():
+    with pytest.warns(UserWarning, match="several rows at one x"):
+        looks(["mine", "mine"])
+
+
+def test_plots_leave_the_callers_settings_alone(tmp_path):
+    with matplotlib.rc_context({"font.family": ["serif"], "font.size": 8, "axes.grid": False}):
+        before = dict(matplotlib.rcParams)
+        figure, (ax,) = plots.panels()
+        plots.guide(ax, "level", y=1)
+        plots.save(figure, tmp_path / "a.pdf")
+        assert dict(matplotlib.rcParams) | {"backend": 0} == before | {"backend": 0}
+
+
+def test_an_error_joins_its_own_estimate():
+    frame = pd.DataFrame({"risk": [2.5], "n": [40], "se": [0.3], "a_se": [0.2], "a": [7.1]})
+    assert r"2.5 $\pm$ 0.3 & 40 & 7.1 $\pm$ 0.2 \\" in _latex.tabular(frame)
+
+
+def test_a_ratio_is_not_called_a_risk(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(
+        page, "_markdown", lambda _, **x: outputs.append({"metadata": {"sparsenorm": x}})
+    )
+    frame = pd.DataFrame({"method": ["1"], "ratio": "over the rate", "risk": 2.0, "se": 0.1})
+    page.pivot(frame, "method", "ratio", "ratios")
+    page.table(frame, "risks")
+    ratios, risks = (x for _, x, _ in named_tables({"cells": [{"outputs": outputs}]}, ""))
+    assert ("risk" in _latex.tabular(ratios), "risk" in _latex.tabular(risks)) == (False, True)
+    assert ratios.method.tolist() == ["1"]
+
+
+def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
+    frame = pd.DataFrame({"seed": [20240101, 10**12], "sigma": [1.001, 2.0], "x": ["a--b", "007"]})
+    latex = _latex.tabular(frame, list(frame))
+    assert "20240101 & 1.001 & a-{}-b" in latex
+    assert "& 2 & 007" in latex
+
+
+@given(st.lists(st.text("=+-@'017.eNA x,\"", min_size=1).filter(str.strip), min_size=1))
+def test_text_survives_a_csv_file_and_is_never_a_formula(tmp_path_factory, texts):
+    frame = pd.DataFrame({texts[0]: texts, "risk": -1.5})
+    (path := tmp_path_factory.mktemp("csv") / "a.csv").write_bytes(_csv.written(frame))
+    pd.testing.assert_frame_equal(_csv.read(path, _csv.text_columns(frame)), frame)
+    for cell in pd.read_csv(path, header=None, dtype=str, keep_default_na=False)[0]:
+        assert cell[0] not in "=+-@" or re.fullmatch(r"[-+][\d.]+", cell)
