@@ -13,6 +13,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from sparsenorm import covariance
 from sparsenorm.cli import main
@@ -59,23 +60,33 @@ def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
     assert not any("Too few" in shown(result) for result in written)
 
 
-def test_the_manuals_worked_example_outside_the_checkout(tmp_path):
-    module, command, script = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
+def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
+    module, commands, document, script = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
     (tmp_path / "mine.py").write_text(module)
-    for arguments in (["-m", *shlex.split(command)], ["-c", script]):
+    for arguments in [*(["-m", *shlex.split(x)] for x in commands.splitlines()), ["-c", script]]:
         done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True)
         assert done.returncode == 0, done.stderr
-    worst = pd.read_csv(tmp_path / "study" / "tables" / "worst_case.csv")
-    mine = worst[worst.method == "yours: top squares"]
-    assert mine.s.tolist() == [5, 20, 80]
-    assert len(worst) == 6
-    squares = np.sort(covariance.Blocks(1000, 10).sample(4000, 0) ** 2)  # No signal is its worst.
-    for row in mine.itertuples():
-        expected = np.maximum(squares[:, -row.s :] - 1, 0).sum(axis=1).mean()
-        assert abs(row.risk - expected) < 4.2 * row.se
-    latex = (tmp_path / "study" / "tables" / "worst_case.tex").read_text()
-    assert latex.count("yours: top squares") == 3
     assert b"/FontFile2" in (tmp_path / "worst_case.pdf").read_bytes()
+    (tmp_path / "paper.tex").write_text(document)
+    assert "Overfull" not in pdflatex(tmp_path / "paper.tex")
+
+    def table(name):
+        return pd.read_csv(tmp_path / f"{name}.csv")
+
+    assert list(table("study/tables/comparison"))[1::2] == ["printed", "yours: top squares"]
+    # The 100 blocks are independent, and Sidak's rule takes them for 1000 scores.
+    alarms = table("tests/tables/comparison_false_alarms")
+    assert all(abs(alarms.Sidak - (1 - 0.95**0.1)) < 4 * np.sqrt(0.005 / 2000))
+    assert all(abs(alarms.Brown - 0.05) < 4 * alarms.Brown_se)
+    # At its worst, a signal takes s scattered scores out of the lower quartile.
+    sizes, errors = (
+        abs(covariance.Blocks(1000, 10).sample(4000, 0)),
+        table("level/tables/comparison"),
+    )
+    for row in errors.itertuples():
+        spiked = sizes + 99 * np.isin(np.arange(1000), np.arange(row.s) * 1000 // row.s)
+        expected = abs((np.quantile(spiked, 0.25, axis=1) / stats.norm.ppf(0.625)) ** 2 - 1).mean()
+        assert abs(row.Quartile - expected) < 4.2 * row.Quartile_se
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -83,7 +94,7 @@ def test_the_worked_example_interrupted_resumed_copied_and_edited(tmp_path):
     module, command, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
     (here := tmp_path / "here").mkdir()
     (here / "mine.py").write_text(module)
-    command = [sys.executable, "-m", *shlex.split(command)]
+    command = [sys.executable, "-m", *shlex.split(command.splitlines()[0])]
 
     def run(folder, *more):
         done = subprocess.run([*command, *more], cwd=folder, capture_output=True, text=True)
