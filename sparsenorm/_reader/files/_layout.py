@@ -9,24 +9,9 @@ from dataclasses import dataclass
 from sparsenorm._reader.files._known import COLUMNS, DIRECTIVE, FORMATS, REMARKS, ROW_NAMES
 
 WHITESPACE = r"\s+"
+_EXCEL_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!")
 MISSING = frozenset(
-    [
-        "",
-        ".",
-        "-",
-        "?",
-        "na",
-        "n/a",
-        "nan",
-        "-nan",
-        "null",
-        "none",
-        "<na>",
-        "#n/a",
-        "#num!",
-        "#div/0!",
-        "#value!",
-    ]
+    ["", ".", "-", "?", "na", "n/a", "nan", "-nan", "null", "none", "<na>", *_EXCEL_ERRORS]
 )
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
 _DAMAGED = re.compile(r"[<>~]=? ?[+-]?[.,]?\d.*|[+-]?\d+[.,]\d+(\*+|[dD][+-]\d+)")
@@ -56,9 +41,7 @@ def _is_text(cell: str) -> bool:
 def is_comment(line: str) -> bool:
     """Whether the line is a remark. A spreadsheet's #N/A is not."""
     start = line.lstrip(' "')[:12]
-    return start.startswith(REMARKS) and not start.casefold().startswith(
-        ("#n/a", "#num!", "#div/0!", "#value!")
-    )
+    return start.startswith(REMARKS) and not start.casefold().startswith(_EXCEL_ERRORS)
 
 
 def split(line: str, separator: str) -> list[str]:
