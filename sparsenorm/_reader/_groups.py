@@ -22,7 +22,6 @@ from sparsenorm._reader.files import (
     is_number,
     key,
     label_columns,
-    labelled,
     open_table,
     plain_number,
     to_numbers,
@@ -78,11 +77,11 @@ def _data_columns(table: Table, sheet: Sheet, hints: set[str], request: Request)
     label = texts[0] if texts else None
     named, complete = sheet.columns_of(table, label)
     if complete:
-        return labelled(table, named, label)
+        return table.matrix(named, label)
     columns = [i for i in range(len(table.names)) if table.holds_numbers(i) and i != label]
     if named:  # Samples are columns, so these describe the features.
         columns = [i for i in columns if not _describes(table.names[i])]
-    return labelled(table, columns, label)
+    return table.matrix(columns, label)
 
 
 def _from_sheet(source: str, request: Request, absent: set[str]) -> Grouped:

@@ -66,16 +66,12 @@ class ScoreColumn(NamedTuple):
         return f"line {self.lines[i]} (data row {i + 1})"
 
 
-def _first_cells(table: Table, i: int) -> list[str]:
-    return [row[i] for row in table.first_rows if i < len(row)]
-
-
 def _usual(table: Table, role: str) -> list[int]:
     """The columns of numbers that are named for this role. Catalogues leave many of them empty."""
     found = [i for i in table.find(role) if table.holds_numbers(i)]
     if {"x", "y", "z"} <= set(table.keys):
         found = [i for i in found if table.keys[i] != "z"]  # That one is a coordinate.
-    return [i for i in found if not table.first_rows or any(map(is_number, _first_cells(table, i)))]
+    return [i for i in found if not table.first_rows or any(map(is_number, table.first_cells(i)))]
 
 
 def _pvalue_column(table: Table, name: str | None) -> tuple[int | None, bool]:
@@ -85,7 +81,7 @@ def _pvalue_column(table: Table, name: str | None) -> tuple[int | None, bool]:
     usual = [
         i
         for i in table.find("p") + table.find("log p")
-        if table.holds_numbers(i) or any(cell.startswith("<") for cell in _first_cells(table, i))
+        if table.holds_numbers(i) or any(cell.startswith("<") for cell in table.first_cells(i))
     ]
     like = [i for i, own in enumerate(table.keys) if LIKE_PVALUES.fullmatch(own)]
     return next(iter(usual or filter(table.holds_numbers, like)), None), bool(usual)
@@ -220,7 +216,7 @@ def _from_columns(
     identifiers = named or texts
     frame, hashes = table.read(numbers, others, lenient=lenient, hashed=[*tests, *identifiers])
     for i in tests:  # Covariates repeat their variant's name. plink calls the variant's row ADD.
-        adds = any(row[i : i + 1] == ["ADD"] for row in table.first_rows)
+        adds = "ADD" in table.first_cells(i)
         if adds or not identifiers or hashes[identifiers[0]].duplicated().any():
             _require_one_test(table.names[i], hashes[i])
 

@@ -148,9 +148,7 @@ class Sheet(NamedTuple):
     def columns_of(self, table: Table, label: int | None) -> tuple[list[int], bool]:
         """The columns that this sheet names, if samples are columns, and whether it finds all."""
         header = [_unmangled(name) for name in table.names] if table.named else []
-        side = set()
-        if label is not None:
-            side = {_unmangled(row[label]) for row in table.first_rows if row[label:]}
+        side = set() if label is None else set(map(_unmangled, table.first_cells(label)))
         for cells in self.ids:
             names = set(map(_unmangled, cells))
             found = [i for i, name in enumerate(header) if name in names and i != label]

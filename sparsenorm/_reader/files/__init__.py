@@ -2,7 +2,7 @@
 
 from sparsenorm._reader.files._known import COLUMNS, LIKE_PVALUES, LOGARITHM, READS, ROW_NAMES
 from sparsenorm._reader.files._layout import MISSING, is_number, key, plain_number
-from sparsenorm._reader.files._matrices import label_columns, labelled, read_matrix, without_alleles
+from sparsenorm._reader.files._matrices import label_columns, read_matrix, without_alleles
 from sparsenorm._reader.files._table import (
     LEADING_ZERO,
     Table,
@@ -23,7 +23,6 @@ __all__ = [
     "is_number",
     "key",
     "label_columns",
-    "labelled",
     "numbers_or_nan",
     "open_table",
     "plain_number",

@@ -13,8 +13,7 @@ from sparsenorm._reader.files._table import Table, open_table
 
 def label_columns(table: Table, hints: Collection[str], *, square: bool = False) -> list[int]:
     """The columns that could name the rows, the likeliest first."""
-    every = range(len(table.names))
-    cells = [[row[i] for row in table.first_rows if i < len(row)] for i in every]
+    cells = [table.first_cells(i) for i in range(len(table.names))]
     # Row names can be numbers. Then their header is empty or says so, or they occur elsewhere too.
     first = set(map(plain_number, cells[0]))
     repeated = square and table.named and set(cells[0]) <= set(table.names[1:])
@@ -23,7 +22,7 @@ def label_columns(table: Table, hints: Collection[str], *, square: bool = False)
         i
         for i, name in enumerate(table.names)
         if any(cells[i])
-        and len(every) > 1
+        and len(cells) > 1
         and (
             not table.numeric[i]
             or ROW_NAMES.fullmatch(name)
@@ -37,15 +36,6 @@ def label_columns(table: Table, hints: Collection[str], *, square: bool = False)
     return texts
 
 
-def labelled(table: Table, columns: list[int], label: int | None) -> pd.DataFrame:
-    """These columns of numbers, indexed by the `label` column. The others get a note."""
-    if not columns:
-        raise ValueError("it has no rows of numbers")
-    used = {label, *columns}
-    table.note_ignored([i for i in range(len(table.names)) if i not in used])
-    return table.matrix(columns, label)
-
-
 def read_matrix(source: str, *, square: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """A matrix, and notes. An axis without names has a RangeIndex."""
     with open_table(source) as table:
@@ -53,7 +43,7 @@ def read_matrix(source: str, *, square: bool = False) -> tuple[pd.DataFrame, lis
             return from_pairs(table), table.notes
         texts = label_columns(table, (), square=square)
         columns = [i for i in range(len(table.names)) if table.holds_numbers(i) and i not in texts]
-        return labelled(table, columns, texts[0] if texts else None), table.notes
+        return table.matrix(columns, texts[0] if texts else None), table.notes
 
 
 def without_alleles(label: object) -> str:

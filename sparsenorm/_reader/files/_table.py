@@ -132,12 +132,15 @@ class Table:
     def _with_key(self, key: str) -> list[int]:
         return [i for i, own in enumerate(self.keys) if own == key]
 
+    def first_cells(self, i: int) -> list[str]:
+        """Column i of the first rows, less those that are too short to have it."""
+        return [row[i] for row in self.first_rows if i < len(row)]
+
     def holds_numbers(self, i: int) -> bool:
         """Whether a matrix has values in column i. A named but empty one has missing values."""
         if i in self.ignored or self.numeric[i]:
             return i not in self.ignored
-        empty = not any(row[i] for row in self.first_rows if i < len(row))
-        return empty and self.named and bool(self.names[i])
+        return self.named and bool(self.names[i]) and not any(self.first_cells(i))
 
     def note_ignored(self, columns: Sequence[int]) -> None:
         """Say which named columns of a matrix are not used."""
@@ -296,7 +299,10 @@ class Table:
         return self._joined(parts)
 
     def matrix(self, numbers: list[int], label: int | None) -> pd.DataFrame:
-        """Many columns of numbers, under their names. The `label` column gives the index."""
+        """These columns of numbers, indexed by the `label` column. The others get a note."""
+        if not numbers:
+            raise ValueError("it has no rows of numbers")
+        self.note_ignored(sorted(set(range(len(self.names))) - {label, *numbers}))
         names, parts, labels = [self.names[i] for i in numbers], [], []
         for chunk in self._chunks(numbers, [] if label is None else [label]):
             parts.append(pd.DataFrame(to_numbers(chunk.iloc[:, numbers], names), chunk.index))
