@@ -87,20 +87,22 @@ def _data_columns(table: Table, sheet: Sheet, hints: set[str], request: Request)
 def _from_sheet(source: str, request: Request, absent: set[str]) -> Grouped:
     names = [name for name in (request.group_column, request.strata) if name]
     with open_table(str(request.groups), set(map(key, names))) as table:
-        sheet, notes = Sheet.of(table, request), table.notes
+        sheet = Sheet(table, request)
     absent -= sheet.ignored
     # Sample names that are numbers can be told from data only with the sheet's help.
     numbers = {plain_number(cell) for cells in sheet.ids for cell in cells if is_number(cell)}
     with open_table(source, numbers) as table:
-        matrix, notes = _data_columns(table, sheet, numbers, request), notes + table.notes
+        matrix = _data_columns(table, sheet, numbers, request)
+    sheet.notes += table.notes
     absent -= _lower(table.names[i] for i in table.ignored)
     try:
-        samples, rows = sheet.matched(matrix, notes)
+        samples, rows = sheet.matched(matrix)
     except ValueError as error:
         raise ValueError(f"{request.groups}: {error}") from error
     layers = None if sheet.layer is None else rows.iloc[:, sheet.layer].to_list()
     rest = [i for i in range(rows.shape[1]) if i not in (sheet.group, sheet.layer)]
-    return Grouped(samples, rows.iloc[:, sheet.group].to_list(), layers, rows.iloc[:, rest], notes)
+    groups = rows.iloc[:, sheet.group].to_list()
+    return Grouped(samples, groups, layers, rows.iloc[:, rest], sheet.notes)
 
 
 def _inside(table: Table, name: str, strata: str | None) -> Grouped:

@@ -115,35 +115,27 @@ def _by_name(match: _Match, has_header: bool, notes: list[str]) -> tuple[pd.Data
     return samples, rows
 
 
-class Sheet(NamedTuple):
+class Sheet:
     """A sample sheet's `rows`, and the positions of its columns of groups and of strata.
 
     `ignored` has the names, in lower case, that were asked to be left out, and were found here.
+    `ids` are the columns that could hold the samples' names. R's or pandas' row names come last.
+    `notes` start as the table's, and grow as the samples are matched.
     """
 
-    rows: pd.DataFrame
-    group: int
-    layer: int | None
-    has_header: bool
-    ignored: set[str]
-
-    @classmethod
-    def of(cls, table: Table, request: Request) -> "Sheet":
-        (rows, has_header), unwanted = _cells(table), set(map(str.casefold, request.ignore))
+    def __init__(self, table: Table, request: Request) -> None:
+        rows, self.has_header = _cells(table)
+        self.notes = list(table.notes)
+        unwanted = set(map(str.casefold, request.ignore))
         names = rows.map(str.casefold).loc[:, [cells.is_unique for _, cells in rows.items()]]
-        ignored = unwanted & {*map(str.casefold, rows.columns), *names.to_numpy().ravel()}
+        self.ignored = unwanted & {*map(str.casefold, rows.columns), *names.to_numpy().ravel()}
         rows = rows[~names.isin(unwanted).any(axis=1)]
-        rows = rows.drop(columns=[name for name in rows.columns if name.casefold() in unwanted])
-        layer = _named_column(rows, request.strata) if request.strata else None
-        group = _group_column(rows, request.group_column, layer)
-        return cls(rows, group, layer, has_header, ignored)
-
-    @property
-    def ids(self) -> list["pd.Series[str]"]:
-        """The columns that could hold the samples' names. R's or pandas' row names come last."""
+        self.rows = rows.drop(columns=[own for own in rows.columns if own.casefold() in unwanted])
+        self.layer = _named_column(self.rows, request.strata) if request.strata else None
+        self.group = _group_column(self.rows, request.group_column, self.layer)
         columns = enumerate(cells for _, cells in self.rows.items())
-        unique = [cells for i, cells in columns if cells.is_unique and i != self.group]
-        return sorted(unique, key=lambda cells: key(str(cells.name)) in ("", *COLUMNS["index"]))
+        self.ids = [cells for i, cells in columns if cells.is_unique and i != self.group]
+        self.ids.sort(key=lambda cells: key(str(cells.name)) in ("", *COLUMNS["index"]))
 
     def columns_of(self, table: Table, label: int | None) -> tuple[list[int], bool]:
         """The columns that this sheet names, if samples are columns, and whether it finds all."""
@@ -158,9 +150,9 @@ class Sheet(NamedTuple):
                 return found, set(map(_unmangled, surely)) <= set(header)
         return [], False
 
-    def matched(self, matrix: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def matched(self, matrix: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The matrix with samples as rows, and the sheet's row for each, by name or position."""
-        errors = []
+        errors, notes = [], self.notes
         for spell in (str.casefold, _unmangled):
             if not (match := _best_match(matrix, self.ids, spell)):
                 continue
@@ -177,11 +169,9 @@ class Sheet(NamedTuple):
             return samples, self.rows.iloc[rows]
         if errors:
             raise errors[0]
-        return self._by_position(matrix, notes)
+        return self._by_position(matrix)
 
-    def _by_position(
-        self, matrix: pd.DataFrame, notes: list[str]
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _by_position(self, matrix: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         sheet, labels = self.rows, self.rows.iloc[:, self.group].to_list()
         one_too_many = len(sheet) not in matrix.shape and len(sheet) - 1 in matrix.shape
         if (
@@ -199,9 +189,9 @@ class Sheet(NamedTuple):
             raise ValueError(
                 f"none of its columns has the samples' names, such as {samples.index[0]!r}"
             )
-        notes.append(
+        self.notes.append(
             "The samples and their groups share no names, so they were matched by position."
         )
         if len(matrix) == matrix.shape[1]:
-            notes.append("The data matrix is square. Its rows were taken to be the samples.")
+            self.notes.append("The data matrix is square. Its rows were taken to be the samples.")
         return samples, sheet

@@ -110,23 +110,19 @@ class Layout:
     short_header: bool
 
 
-@dataclass(frozen=True)
 class _Body:
     """The shape of the rows of data."""
 
-    separator: str
-    rows: list[list[str]]
-    numeric: list[bool]
-
-    @classmethod
-    def of(cls, rows: list[list[str]], separator: str) -> "_Body":
+    def __init__(self, rows: list[list[str]], separator: str) -> None:
+        self.separator = separator
         width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
-        rows = [row for row in rows if len(row) == width]
+        self.rows = rows = [row for row in rows if len(row) == width]
         later = zip(*rows[len(rows) // 2 :], strict=True)
         # A column that is blank further down is judged on all its cells.
         columns = [a if any(a) else b for a, b in zip(later, zip(*rows, strict=True), strict=True)]
-        numeric = [any(c) and 3 * sum(map(is_number, c)) >= sum(map(_is_text, c)) for c in columns]
-        return cls(separator, rows, numeric)
+        self.numeric = [
+            any(c) and 3 * sum(map(is_number, c)) >= sum(map(_is_text, c)) for c in columns
+        ]
 
     def values(self, row: list[str]) -> list[str]:
         """The cells that stand where numbers should."""
@@ -213,7 +209,7 @@ def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
         raise ValueError("it has no rows")
     separator = declared[1] if declared else _separator(list(content.values()))
     rows = {i: split(line, separator) for i, line in content.items()}
-    body = _Body.of(list(rows.values()), separator)
+    body = _Body(list(rows.values()), separator)
 
     def is_hinted(cells: list[str]) -> bool:
         return any(key(cell) in hints for cell in body.values(cells))
