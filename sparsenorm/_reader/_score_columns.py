@@ -89,7 +89,7 @@ def _pvalue_column(table: Table, name: str | None) -> tuple[int | None, bool]:
 
 def _pvalues(table: Table, frame: pd.DataFrame, i: int, certain: bool) -> PValues:
     """Column i, whether it holds p-values or their logarithms."""
-    odd = pd.concat(table.odd_cells.get(i, [pd.Series([], dtype=str)]))
+    odd = pd.concat(table.odd_cells[i])
     bounds = numbers_or_nan(odd.str.extract("^<=? *(.*)")[0])
     values = frame[i].fillna(bounds.dropna()) if bounds.notna().any() else frame[i]
     name, improper = table.keys[i], values.min() < 0 or values.max() > 1

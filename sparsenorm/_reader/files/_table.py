@@ -185,15 +185,14 @@ class Table:
                 skip_blank_lines=False, skipinitialspace=True, low_memory=False, **_ALL_DIGITS,
             )  # fmt: skip
         except pd.errors.ParserError as error:
-            found = re.search(r"line (\d+), saw (\d+)", str(error))
             if "memory" in str(error):
                 raise MemoryError from error
-            if "EOF inside string" not in str(error) and not found:
-                raise ValueError(f"it cannot be parsed, or memory ran out ({error})") from error
-            if not found:
+            if found := re.search(r"line (\d+), saw (\d+)", str(error)):
+                problem = f"line {int(found[1]) + first - 2} has {found[2]} cells"
+                raise ValueError(f"{problem}, and other rows {width}") from error
+            if "EOF inside string" in str(error):
                 raise ValueError("it has a quotation mark that is never closed") from error
-            line = int(found[1]) + first - 2
-            raise ValueError(f"line {line} has {found[2]} cells, and other rows {width}") from error
+            raise ValueError(f"it cannot be parsed, or memory ran out ({error})") from error
         frame = frame.set_axis(range(first - 1, first - 1 + len(frame))).iloc[1:]
         if frame[width - 1].hasnans:
             frame = frame.dropna(how="all")
@@ -270,8 +269,12 @@ class Table:
             yield self._parse(block, first, texts, decimal)
             first, block = first + block.count("\n"), following
 
-    def _account_for(self, rows: "pd.Index[int]") -> None:
-        """Note the lines between the first row and the last that gave none."""
+    def _joined(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
+        """The parts as one frame. The lines among its rows that gave none get a note."""
+        if not sum(map(len, parts)):
+            raise ValueError("it has no rows of data")
+        frame = pd.concat(parts)
+        rows = frame.index
         skipped, self._remarks = {"comment": self._remarks}, []
         if rows[-1] - rows[0] >= len(rows):
             used = np.r_[rows, skipped["comment"]]
@@ -281,12 +284,6 @@ class Table:
             for kind, lines in skipped.items()
             if lines
         ]
-
-    def _joined(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
-        if not sum(map(len, parts)):
-            raise ValueError("it has no rows of data")
-        frame = pd.concat(parts)
-        self._account_for(frame.index)
         return frame
 
     def cells(self) -> pd.DataFrame:

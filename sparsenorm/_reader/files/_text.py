@@ -26,12 +26,6 @@ SIZE_LIMIT = 4 * 2**30  # Bytes, after decompression.
 _CHUNK = 2**22
 _SAMPLE = 2**16  # Bytes from which the encoding is told.
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _PLAIN = {
     "\u2212": "-",
     "\u2013": "-",
@@ -160,9 +154,10 @@ def _array(stream: IO[bytes]) -> pd.DataFrame:
 def _encodings(stream: IO[bytes]) -> Iterator[str]:
     """The encodings to try, the likeliest first."""
     head = _peek(stream, _SAMPLE)
-    marked = [name for mark, name in _MARKS.items() if head.startswith(mark)]
-    if marked:
-        yield marked[0]
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # UTF-16's starts the same.
+        yield "utf-32"
+    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        yield "utf-16"
     elif b"\0" in head:
         # Digits and separators leave every other byte of UTF-16 at zero.
         for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
