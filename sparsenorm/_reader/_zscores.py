@@ -32,7 +32,7 @@ def _as_written(found: ScoreColumn, remarks: list[str]) -> tuple[FloatArray, str
     return np.asarray(z, float), text
 
 
-def _unchecked(found: ScoreColumn, z: FloatArray, text: str, remarks: list[str]) -> None:
+def _unchecked(found: ScoreColumn, z: FloatArray, text: str) -> Iterator[str]:
     """With no p-values to go by, object to scores that cannot be z-scores."""
     present = z[np.isfinite(z)]
     one_sign = len(present) >= 20 and present.min() >= 0 and present.max() > 1
@@ -51,14 +51,12 @@ def _unchecked(found: ScoreColumn, z: FloatArray, text: str, remarks: list[str])
             "No score is negative. Absolute z-scores are fine. But odds ratios, chi-squares and "
             "other numbers that are not centred at 0 give false discoveries: convert them first."
         )
-        remarks.append(text if found.role == "z" else Alert(text))
+        yield text if found.role == "z" else Alert(text)
     elif few_dofs or (found.role == "statistic" if found.errors is None else found.student):
-        remarks.append(
-            Alert(
-                f"If {text} holds t-statistics with few degrees of freedom, their heavy tails "
-                "give false discoveries. Add a column of p-values to rebuild the scores from, or "
-                "name it with --pvalues."
-            )
+        yield Alert(
+            f"If {text} holds t-statistics with few degrees of freedom, their heavy tails "
+            "give false discoveries. Add a column of p-values to rebuild the scores from, or "
+            "name it with --pvalues."
         )
 
 
@@ -109,12 +107,9 @@ def _checked(
         remarks.append(remark if written.standard else Alert(remark))
     if p is None or p.name == found.name or remarks or not (p.certain or _follows(z, p)):
         if np.isfinite(z).any():
-            _unchecked(found, z, text, remarks)
-        if (
-            found.role == "effect"
-            and not (written.standard or np.ndim(scale))
-            and request.sigma == 1
-        ):
+            remarks += _unchecked(found, z, text)
+        unscaled = not (written.standard or np.ndim(scale))
+        if found.role == "effect" and unscaled and request.sigma == 1:
             remarks.append(
                 Alert(
                     f"By its name, {text} holds effects, and those are no z-scores. Name their "
@@ -196,19 +191,16 @@ def _with_and_without_zeros(reading: Reading, tested: bool) -> list[Reading]:
     return [kept, masked] if tested else [masked, kept]
 
 
-def _filtered(z: FloatArray) -> list[str]:
+def _filtered(z: FloatArray) -> Iterator[str]:
     """Warn if the sizes pile up against an edge away from 0, as a selected tail does."""
     size = np.abs(z[np.isfinite(z)])
     if len(size) < 20 or (least := size.min()) < 0.5:
-        return []
-    if 2 * (np.median(size) - least) >= size.max() - np.median(size):
-        return []
-    return [
-        Alert(
+        return
+    if 2 * (np.median(size) - least) < size.max() - np.median(size):
+        yield Alert(
             f"No score is within {least:.3g} of 0, so the table looks filtered for p-value or for "
             "size. If so, this result is void: selected noise passes for signal. Give all rows."
         )
-    ]
 
 
 def _question_rows(found: ScoreColumn, z: FloatArray) -> Iterator[str]:
