@@ -29,7 +29,6 @@ _COLUMNS = {
     "first of pair": "snpa ida",
     "second of pair": "snpb idb",
     "r": "r phasedr unphasedr",
-    "r squared": "r2 phasedr2 unphasedr2",
 }
 COLUMNS = {role: tuple(names.split()) for role, names in _COLUMNS.items()}
 
