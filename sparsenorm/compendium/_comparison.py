@@ -37,17 +37,24 @@ def measured(run: Results) -> pd.DataFrame | None:
 
 
 def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
-    """A row for each point, and for each method a column and its standard error."""
-    rows = []
+    """A row for each point, and for each method a column and its standard error.
+
+    In LaTeX, a test gets a star if its level is not matched at every point.
+    """
+    rows, starred = [], {}
     for swept, found in points:
         row = dict(swept)
         for x in found[(found.quantity == ALARMS) == alarms].to_dict("records"):
             name = x["method"]
             while name in row or f"{name}_se" in row:
                 name += "'"
+            if not alarms and x.get("level", "matched") != "matched":
+                starred[name] = f"{name}*"
             row |= {name: x["risk"], f"{name}_se": x["se"]}
         rows += [row] if len(row) > len(swept) else []
-    return pd.DataFrame(rows)
+    frame = pd.DataFrame(rows)
+    frame.attrs["headings"] = starred
+    return frame
 
 
 def figure(points: list[Point]) -> Figure | None:
@@ -69,6 +76,9 @@ def figure(points: list[Point]) -> Figure | None:
     rows = rows.assign(method=rows.method.map(plots.plain)).drop_duplicates(
         ["quantity", "panel", "method", "x"]
     )
+    if not numeric:  # Markers at one name stand side by side.
+        rank = pd.factorize(rows.method)[0]
+        rows["x"] += 0.4 * (rank - rank.max() / 2) / (rank.max() + 1)
     groups = [
         (name, part)
         for _, same in rows.groupby("quantity", sort=False)
@@ -77,12 +87,12 @@ def figure(points: list[Point]) -> Figure | None:
     if len(groups) > MOST_PANELS:
         return None
     whole, panels = plots.panels(len(groups), columns=2)
-    whole.set_size_inches(_WIDTH, 0.7 + 1.9 * -(-len(groups) // 2) + 0.5 * (len(groups) == 1))
+    whole.set_size_inches(_WIDTH, 0.7 + 2.4 * -(-len(groups) // 2))
     first: dict[str, Any] = {}
     for ax, (name, part) in zip(panels, groups, strict=True):
         quantity = part.quantity.iloc[0]
         plots.lines(ax, part, "x", "method")
-        ax.set(xlabel=along, ylabel=textwrap.fill(quantity, 26))
+        ax.set(xlabel=along, ylabel=textwrap.fill(quantity, 22))
         ax.annotate(
             plots.plain(str(name)), (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5
         )
@@ -95,7 +105,7 @@ def figure(points: list[Point]) -> Figure | None:
         if numeric and 0 < 8 * places.min() <= places.max():
             ax.set_xscale("log")
         step = -(-len(places) // 5)
-        ticks = [textwrap.fill(plots.plain(as_given(x)), 12) for x in values]
+        ticks = [textwrap.fill(plots.plain(as_given(x)), 20) for x in values]
         ax.set_xticks(
             places[::step], ticks[::step], rotation=0 if sum(map(len, ticks[::step])) < 22 else 30
         )

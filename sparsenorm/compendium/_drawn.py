@@ -45,7 +45,9 @@ def _ends(bars: ErrorbarContainer) -> Columns:
 def _bars(ax: Axes, bars: BarContainer) -> Columns:
     upright = bars.orientation == "vertical"
     axis = ax.xaxis if upright else ax.yaxis
-    places: list[Any] = [bar.get_center()[0 if upright else 1] for bar in bars]
+    places: list[Any] = [
+        x.get_x() + x.get_width() / 2 if upright else x.get_y() + x.get_height() / 2 for x in bars
+    ]
     if axis.units is not None:  # The axis holds names.
         places = axis.get_major_formatter().format_ticks(places)
     columns = dict(zip("xy" if upright else "yx", (places, bars.datavalues), strict=True))

@@ -81,7 +81,7 @@ def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = Fal
     With `fit` the font is small, and cells are broken into lines until the table fits an article.
     """
     shown = with_errors_joined(frame.assign(**{name: frame[name].map(as_given) for name in swept}))
-    headings = {name: str(name) for name in shown} | {"risk": frame.attrs.get("risk", "risk")}
+    headings = {name: str(name) for name in shown} | frame.attrs.get("headings", {})
     for axis in "xy":  # A figure's axis, if all panels agree on it, becomes a heading.
         if axis in shown and len(set(shown.get(f"{axis}_label", ()))) == 1:
             headings[axis] = shown.pop(f"{axis}_label").iloc[0] or axis

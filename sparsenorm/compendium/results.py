@@ -83,7 +83,7 @@ def named_tables(
             if frame is not None and all(
                 "risk" not in x[0] for x in record.get("tables", {}).values()
             ):
-                frame.attrs["risk"] = "value"  # The notebook does not call these numbers risks.
+                frame.attrs["headings"] = {"risk": "value"}  # The notebook calls them no risks.
             yield name, frame, output
 
 

@@ -178,3 +178,18 @@ def test_copies_of_released_notebooks_still_run(notebook, tmp_path):
     """These are some notebooks of each release, without their outputs."""
     small = {} if notebook.stem.startswith("C") else {"d": 300, "replications": 60, "workers": 1}
     assert "Figure: " in papermill(notebook, tmp_path, **small)
+
+
+def test_a_sweep_of_tests_of_which_two_have_no_length(in_empty_folder, pdflatex):
+    Path("mine.py").write_text(
+        "def always(y):\n    return y[:, 0] < 1e9\n\n\ndef never(y):\n    return ~always(y)"
+    )
+    command = "reproduce D -p d 200 -p replications 50 -p target test --sweep s 3 -p methods"
+    assert main([*command.split(), "tuned,A=mine:always,N=mine:never"]) == 0
+    table = pd.read_csv("results/tables/detection.csv")
+    assert table.false_alarms.tolist()[1:] == [1, 0]
+    np.testing.assert_array_equal(table.length[1:], [np.nan, np.inf])
+    assert "A{*} & N{*}" in Path("results/tables/comparison.tex").read_text()
+    body = r"\documentclass{article}\begin{document}\input{results/tables/comparison}\end{document}"
+    Path("a.tex").write_text(body)
+    pdflatex(Path("a.tex").resolve())

@@ -113,26 +113,26 @@ def detection(study: Study, cell: Cell, alpha: float = 0.05, power: float = 0.8)
     Notes
     -----
     A p-value is compared with its own `alpha`-quantile under pure noise, so the level is "matched".
-    It is "lower" if the p-value is too often 1 for that. A test without p-values runs at "its own"
-    level. If that is over `alpha` by three standard errors, it is "too high", and the length is
-    left out. The standard error of a length leaves out the smaller one of the quantile.
+    If many p-values tie there, only smaller ones reject, and the level is "lower". A test runs at
+    "its own" level if it has no p-values, or if under ten of the draws should reject. If that level
+    is over `alpha` by three standard errors, it is "too high", and the length is left out. The
+    standard error of a length leaves out the smaller one of the quantile.
     """
     many = replace(study, replications=10 * study.replications, seed=study.seed + 1)
-    null = replace(cell, heights=[0], placements=["scattered"], signals=["equal"])
-    alarms = many.table([replace(null, loss=partial(rejection, alpha=alpha))])
-    quantiles = many.table([replace(null, loss=_pvalues)], quantile=alpha).risk
-    rows = []
-    for (name, method), rate, se, cut in zip(
-        cell.methods.items(), alarms.risk, alarms.se, quantiles, strict=True
-    ):
-        level = "its own" if cut < 0 else "matched" if cut < 1 else "lower"
-        if cut < 0 and rate - 3 * se > alpha:
-            rows.append((name, rate, se, np.nan, np.nan, "too high"))
-            continue
-        alone = replace(
-            cell, methods={name: method}, loss=partial(rejection, alpha=np.nextafter(cut, -1))
-        )
-        found = study.detectable([alone], power=power).iloc[0]
-        rows.append((name, rate, se, found.norm / cell.sigma, found.se / cell.sigma, level))
+    rows, slack = [], 3 * (alpha / many.replications) ** 0.5
+    for name, method in cell.methods.items():
+        alone = replace(cell, methods={name: method}, loss=partial(rejection, alpha=alpha))
+        null = replace(alone, heights=[0], placements=["scattered"], signals=["equal"])
+        rate, se = many.table([null])[["risk", "se"]].iloc[0]
+        cut, level = many.table([replace(null, loss=_pvalues)], quantile=alpha).risk[0], "matched"
+        if cut < 0 or alpha * many.replications < 10:
+            cut, level = alpha, "too high" if rate - 3 * se > alpha else "its own"
+        elif (
+            many.table([replace(null, loss=partial(rejection, alpha=cut))]).risk[0] > alpha + slack
+        ):
+            cut, level = np.nextafter(cut, -1), "lower"
+        found = study.detectable([replace(alone, loss=partial(rejection, alpha=cut))], power=power)
+        length = found[["norm", "se"]].iloc[0] / (np.nan if level == "too high" else cell.sigma)
+        rows.append((name, rate, se, *length, level))
     columns = ["method", "false_alarms", "false_alarms_se", "length", "length_se", "level"]
     return pd.DataFrame(rows, columns=columns)
