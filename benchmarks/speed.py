@@ -37,6 +37,14 @@ def kernels() -> Iterator[Row]:
         "`estimate_without_rho`, d = 10^7, beside `numpy.sort`", without_rho, partial(np.sort, y)
     )
     yield "The same, memory", f"{peak_bytes(without_rho) / y.nbytes:.1%} of the input"
+    heavy = np.random.default_rng(0).standard_t(5, d) * 0.6**0.5
+    for told in (None, 2 * rho):
+        yield within(
+            "`estimate_norm` at d = 10^7, Student's margins beside Gaussian ones, "
+            + ("given rho" if told else "without rho"),
+            partial(sn.estimate_norm, heavy, s=s, sigma=1, rho=told, margins="student:5"),
+            partial(sn.estimate_norm, y, s=s, sigma=1, rho=told),
+        )
     yield faster(
         "`signal_test` given rho, d = 10^7, beside ACAT in numpy",
         partial(sn.signal_test, y, rho=2 * rho, sigma=1),

@@ -10,18 +10,25 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from sparsenorm._core.checks import Diagonal, FloatArray
-from sparsenorm._core.excess import null_moments
+from sparsenorm._core.checks import Diagonal, FloatArray, IntArray
+from sparsenorm._core.margins import GAUSSIAN, Margin
 from sparsenorm._core.scores import PerRow, Scores
 
-WIDTH = 2.0  # Of a band. The last band has no upper end.
-MEDIAN_SIZE = float(special.ndtri(0.75))  # The median of |Z|, for a standard normal Z.
+WIDTH = 2.0  # Of a band, for Gaussian noise. The last band has no upper end.
+MEDIAN_SIZE = float(GAUSSIAN.quantile(0.5))  # The median of |Z|, for a standard normal Z.
+_CROWDED = 3  # For other margins, the bands below this one hold all but 5% of pure noise.
+
+
+def _above_each(x: FloatArray | None, band: IntArray, rows: int, count: int) -> FloatArray:
+    """For each row and band, the total of x (or the count) there and in the bands above."""
+    return np.asarray(
+        np.bincount(band, x, rows * count).reshape(-1, count)[:, ::-1].cumsum(1)[:, ::-1]
+    )
 
 
 def _row_excesses(y: FloatArray, variances: FloatArray, sigma: PerRow, count: int) -> FloatArray:
-    """The excess over each band's lower edge. Two histograms serve all edges at once."""
+    """The excess over the edges 0, 2, 4, ... Two histograms serve all edges at once."""
     squares = y * (1 / (sigma * math.sqrt(WIDTH)))
     squares *= squares
     levels = squares / variances if variances.ndim else squares
@@ -30,24 +37,46 @@ def _row_excesses(y: FloatArray, variances: FloatArray, sigma: PerRow, count: in
         band += count * np.arange(len(y))[:, None]
     weights = np.broadcast_to(variances, y.shape).ravel() if variances.ndim else None
     sums, members = (
-        np.bincount(band.ravel(), x, len(y) * count).reshape(-1, count)[:, ::-1].cumsum(1)[:, ::-1]
-        for x in (squares.ravel(), weights)
+        _above_each(x, band.ravel(), len(y), count) for x in (squares.ravel(), weights)
     )
     return np.asarray(WIDTH * (sums - np.arange(count) * members))
 
 
+def _uneven_excesses(
+    y: FloatArray, variances: FloatArray, sigma: PerRow, edges: tuple[float, ...]
+) -> FloatArray:
+    """The same for any edges. Only the few squares above the crowded bands need a search."""
+    squares = y * (1 / sigma)
+    squares *= squares
+    high, trace = np.array(edges[_CROWDED:]), variances.sum() if variances.ndim else y.shape[1]
+    at = np.flatnonzero(squares > high[0] * variances)
+    rows, columns = np.divmod(at, y.shape[1]) if len(y) > 1 else (0, at)
+    large, weights = squares.take(at), variances[columns] if variances.ndim else None
+    band = (
+        np.searchsorted(high[1:], large if weights is None else large / weights) + len(high) * rows
+    )
+    sums, members = (_above_each(x, band, len(y), len(high)) for x in (large, weights))
+    low = [squares.sum(axis=1)]
+    for t in edges[1:_CROWDED]:
+        low.append(np.maximum(squares, t * variances, out=squares).sum(axis=1) - t * trace)
+    return np.column_stack([*low, sums - high * members])
+
+
 @dataclass(frozen=True)
 class Bands:
-    """The bands of levels for `s` spikes among scores with the `known` variances."""
+    """The bands of levels for `s` spikes among scores with the `known` variances and `margin`."""
 
     s: int
     known: Diagonal
+    margin: Margin = GAUSSIAN
 
     @cached_property
     def edges(self) -> FloatArray:
-        """The lower edges: 0, 2, 4, ..., up to where pure noise has far fewer than s scores."""
-        count = math.ceil(math.log(self.known.d / self.s)) + 4
-        return np.arange(0, count * WIDTH, WIDTH, dtype=np.float64)
+        """The lower edges, up to where pure noise has far fewer than s scores."""
+        steps = math.ceil(math.log(self.known.d / self.s))
+        if self.margin == GAUSSIAN:
+            return np.arange(0, (steps + 4) * WIDTH, WIDTH, dtype=np.float64)
+        return self.margin.quantile(np.exp(-np.arange(steps + 7.0))) ** 2  # p(t) falls by e.
 
     @cached_property
     def room(self) -> float:
@@ -57,37 +86,53 @@ class Bands:
 
     @cached_property
     def _means(self) -> FloatArray:
-        return np.array([null_moments(t).mean for t in self.edges])
+        return self.margin.mean_excess(self.edges)
 
     @cached_property
     def chances(self) -> FloatArray:
         """The mean of p(t) over each band but the last."""
-        return -np.diff(self._means) / WIDTH
+        return np.asarray(-np.diff(self._means) / np.diff(self.edges))
 
     def excesses(self, y: Scores, sigma: PerRow) -> FloatArray:
         """The sum of (y_i^2 / sigma^2 - t v_i)_+, with the edges t on the last axis."""
         breaks = [sigma * math.sqrt(t) for t in self.edges]
-        return y.given(self.known).total(_row_excesses, sigma, len(self.edges), breaks=breaks)
+        y = y.given(self.known)
+        if self.margin == GAUSSIAN:
+            return y.total(_row_excesses, sigma, len(self.edges), breaks=breaks)
+        return y.total(_uneven_excesses, sigma, tuple(self.edges.tolist()), breaks=breaks)
 
-    def split(self, excess: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    def room_needed(self, excess: FloatArray, rho: float) -> FloatArray:
+        """In place of s: twice the largest surplus of a count that noise could hardly explain."""
+        expected = self.known.trace * self.chances
+        surplus = -np.diff(excess) / np.diff(self.edges) - expected
+        noise = np.minimum(3 * rho * np.sqrt(self.chances), 10 * expected)
+        return np.asarray(1 + 2 * np.max(surplus - noise, axis=-1, initial=0, keepdims=True))
+
+    def split(
+        self, excess: FloatArray, room: FloatArray | None = None
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The clipped total of each band but the last, the last one's, and the sum clipped away."""
         centred = excess - self.known.trace * self._means
-        totals, reach = -np.diff(centred), WIDTH * self.room
+        totals, reach = (
+            -np.diff(centred),
+            np.diff(self.edges) * (self.room if room is None else room),
+        )
         kept = np.clip(totals, -reach * self.chances, reach * (1 - self.chances))
         return kept, centred[..., -1], np.abs(totals - kept).sum(axis=-1)
 
-    def plain(self, excess: FloatArray) -> FloatArray:
-        """The root of the sum of the clipped totals, in units of sigma."""
-        kept, last, _ = self.split(excess)
-        return np.asarray(np.sqrt(np.maximum(kept.sum(axis=-1) + last, 0)))
 
+def clipped_count_norm(
+    y: Scores, s: int | None, sigma: float | None, margin: Margin = GAUSSIAN, rho: float = math.inf
+) -> FloatArray:
+    """The estimate of Theorems S20 and S25, or without sigma that of Theorem S22.
 
-def clipped_count_norm(y: Scores, s: int, sigma: float | None) -> FloatArray:
-    """The estimate of Theorem S20, or without sigma that of Theorem S22."""
-    bands = Bands(s, y.known)
-    if sigma is not None:
-        return np.asarray(sigma * bands.plain(bands.excesses(y, sigma)))[()]
-    largest = y.largest()  # If most scores are 0, the level is kept just large enough to divide by.
-    level = np.maximum(y.median_size() / MEDIAN_SIZE, 1e-100 * largest)
-    estimate = level * bands.plain(bands.excesses(y, level + (level == 0)))
-    return np.asarray(np.minimum(estimate, y.top_norm(s)))[()]
+    Only without `s` is `rho` used, and nothing is then proved.
+    """
+    bands, level = Bands(s or 1, y.known, margin), np.asarray(sigma)
+    if sigma is None:  # If most scores are 0, the level is kept just large enough to divide by.
+        largest = y.largest()
+        level = np.maximum(y.median_size() / margin.quantile(0.5), 1e-100 * largest)
+    excess = bands.excesses(y, sigma or level + (level == 0))
+    kept, last, _ = bands.split(excess, None if s else bands.room_needed(excess, rho))
+    estimate = level * np.sqrt(np.maximum(kept.sum(axis=-1) + last, 0))
+    return np.asarray(estimate if sigma else np.minimum(estimate, y.top_norm(s or y.d)))[()]

@@ -15,7 +15,14 @@ from sparsenorm._reader._rebuilt import Reading
 from sparsenorm._reader._request import Alert, Report, Request, remarked
 from sparsenorm._reader._score_columns import ScoreColumn, read_scores
 from sparsenorm._reader._zscores import readings, unsigned
-from sparsenorm.inference import BETWEEN_0_AND_1, MASKED_ZEROS, Analysis, analyze, format_pvalue
+from sparsenorm.inference import (
+    BETWEEN_0_AND_1,
+    REPEATED,
+    Analysis,
+    analyze,
+    format_pvalue,
+    out_of_order,
+)
 
 # From z-scores, with NaN for those to leave out, to their analysis.
 Run = Callable[["pd.Series[float]", Request], Report]
@@ -25,6 +32,10 @@ _HOW_TO_GIVE_RHO = (
     "(replicate samples of the same features), --rho NUMBER (the root of the sum of all squared "
     "correlations, which for LD is the root of the sum of LD scores), --rho series (one stationary "
     "series, in order) or --rho independent."
+)
+_SIZE_AFTER_CONVERSION = (
+    "The size and its interval are those of the z-scores. They can be far smaller than those of "
+    "t-statistics with few degrees of freedom, or whatever else the file holds."
 )
 
 
@@ -67,9 +78,11 @@ def _analysed(scores: "pd.Series[float]", request: Request, **dependence: Any) -
         rng=request.seed,
         n_resamples=request.resamples,
         drop_missing=not present.all(),
+        margins=request.margins,
         **dependence,
     )
-    return Report(result, y[present], None)
+    values = tuple(y[list(result.clear or ())].tolist())  # With the signs that the file has.
+    return Report(replace(result, clear_values=values), y[present], None)
 
 
 def _question_sigma(result: Analysis, standard: bool, at_one: Callable[[], Report]) -> str:
@@ -115,9 +128,14 @@ def _interpreted(
     # The choice of a reading has answered some of the library's own doubts.
     answered = [BETWEEN_0_AND_1] if chosen.converted else []
     if chosen.keep_zeros:
-        answered.append(MASKED_ZEROS.format(np.sum(report.scores == 0), len(report.scores)))
+        answered.append(REPEATED.format(np.sum(report.scores == 0), len(report.scores), 0))
     alerts = tuple(alert for alert in report.analysis.warnings if alert not in answered)
-    report = report._replace(analysis=replace(report.analysis, warnings=alerts))
+    clear = tuple(map(found.label, report.analysis.clear or ()))
+    report = report._replace(analysis=replace(report.analysis, warnings=alerts, clear=clear))
+    if _dependence.is_series(request.rho):
+        remarks += map(Alert, out_of_order(found.names))
+    if chosen.converted:
+        remarks.append(_SIZE_AFTER_CONVERSION)
     for other, result in tried:
         if other is not chosen and other.options:
             remarks.append(
@@ -127,7 +145,7 @@ def _interpreted(
                     f"give {' '.join(other.options)}."
                 )
             )
-    if request.sigma is None:
+    if request.sigma is None and request.margins != "fit":
         at_one = partial(run, _scores_of(chosen, found, request), replace(request, sigma=1))
         remarks.insert(0, _question_sigma(report.analysis, chosen.standard, at_one))
     return remarked(report, remarks)

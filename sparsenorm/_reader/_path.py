@@ -34,6 +34,7 @@ def from_files(
     keep_zeros: bool = False,
     keep: Sequence[str] = (),
     ignore: Sequence[str] = (),
+    margins: str = "gaussian",
 ) -> Report:
     """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
     rho = None if rho == "" else rho

@@ -35,6 +35,7 @@ class Request:
     keep_zeros: bool
     keep: Sequence[str]
     ignore: Sequence[str]
+    margins: str
 
     def __post_init__(self) -> None:
         if (self.rho is not None) + bool(self.cov) + bool(self.samples) > 1:
@@ -48,6 +49,8 @@ class Request:
         for name in ("column", "se", "cov", "pvalues", "drop_zeros", "keep_zeros"):
             if self.is_data_matrix and getattr(self, name):
                 raise ValueError(f"--{name.replace('_', '-')} does not apply to a data matrix")
+        if self.is_data_matrix and self.margins.strip().lower() != "gaussian":
+            raise ValueError("--margins does not apply to a data matrix: permuting needs no law")
         if self.drop_zeros and self.keep_zeros:
             raise ValueError("give only one of --drop-zeros and --keep-zeros")
         if self.keep and not self.groups:

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,13 @@ class ScoreColumn(NamedTuple):
     student: bool = False  # Whether the file has a column of t-statistics.
     # Beside z-scores: the names of a column of effects and of their errors, and their quotient.
     effects: tuple[str, str, FloatArray] | None = None
+    names: "NDArray[Any] | None" = None  # What the file calls each row.
+
+    def label(self, i: int) -> Any:
+        """The name of the score at this position, or else that position."""
+        if self.names is not None and isinstance(self.values.index, pd.RangeIndex):
+            return self.names[i].strip()
+        return self.values.index[i : i + 1].item()
 
     def place(self, i: int) -> str:
         """Where the file has the score at this position."""
@@ -214,7 +221,8 @@ def _from_columns(
     named = [i for i in table.find("identifier") if i in rest][:1]
     numbers = [i for i in chosen if i != p]
     identifiers = named or texts
-    frame, hashes = table.read(numbers, others, lenient=lenient, hashed=[*tests, *identifiers])
+    hashed, naming = [*tests, *identifiers], next(iter(identifiers), None)
+    frame, hashes = table.read(numbers, others, lenient=lenient, hashed=hashed, naming=naming)
     for i in tests:  # Covariates repeat their variant's name. plink calls the variant's row ADD.
         adds = "ADD" in table.first_cells(i)
         if adds or not identifiers or hashes[identifiers[0]].duplicated().any():
@@ -231,6 +239,7 @@ def _from_columns(
         pvalues=None if p is None else _pvalues(table, frame, p, certain),
         freedom=frame[freedom[0]].to_numpy() if freedom else None,
         student=bool(_usual(table, "student")),
+        names=np.concatenate(table.row_names) if table.row_names else None,
     )
     if chosen[1:]:
         errors = frame[chosen[1]]

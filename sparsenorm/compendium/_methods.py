@@ -34,6 +34,7 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
     s, rho, sigma, d = (told[name] for name in ("s", "rho", "sigma", "d"))
     known = checks.diagonal(told["variances"], d)
     given = {} if known.smallest == 1 else {"variances": told["variances"]}
+    margins = given | {"margins": told["margins"]}
     printed = partial(
         estimators.squared_norm if target == "squared-norm" else estimators.norm, **given
     )
@@ -67,11 +68,13 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
                 partial(printed, s=s, rho=rho, sigma=sigma), lambda x: rate / (rate + x**2)
             ),
             "tuned": partial(sn.signal_test, rho=rho, sigma=sigma, **given),
+            "tuned-margins": partial(sn.signal_test, rho=rho, sigma=sigma, **margins),
             "tuned-no-sigma": partial(sn.signal_test, s=s, rho=rho, **given),
             **{name: on_z_scores(rival, sigma) for name, rival in rivals.items()},
         }
     ours: Methods = {
         "tuned": partial(sn.estimate_norm, s=s, rho=rho, sigma=sigma, **given),
+        "tuned-margins": partial(sn.estimate_norm, s=s, rho=rho, sigma=sigma, **margins),
         "tuned-no-s": partial(sn.estimate_norm, rho=rho, sigma=sigma, **given),
         "tuned-no-sigma": partial(sn.estimate_norm, s=s, rho=rho, **given),
         "minimax": partial(minimax.estimate, s=s, rho=max(rho, d**0.5), sigma=sigma),

@@ -22,6 +22,7 @@ _BUILT_IN = (
     "clipping printed-sparse",
     "printed-no-sigma printed-dense",
     "blind",
+    "tuned-margins",
 )
 
 
@@ -48,11 +49,15 @@ def by_place(i: int) -> dict[str, Any]:
 
 def by_name(names: Iterable[Any]) -> dict[Any, dict[str, Any]]:
     """Looks that follow from the names alone. Of two that would be alike, the later name moves."""
-    colours, looks, taken = [*COLOURS, (0.1, 0.1, 0.1), (0.35, 0.2, 0.6)], {}, set()
+    colours, looks, taken = (
+        [*COLOURS, (0.1, 0.1, 0.1), (0.35, 0.2, 0.6), (0.55, 0.1, 0.15)],
+        {},
+        set(),
+    )
     fixed = {name: i for i, line in enumerate(_BUILT_IN) for name in line.split()}
     for name in sorted(names, key=lambda name: (name not in fixed, str(name))):
         code = zlib.crc32(str(name).replace("\\$", "$").encode())
-        colour, shift = (fixed[name], 0) if name in fixed else (code % 10, 1 + code // 10 % 9)
+        colour, shift = (fixed[name], 0) if name in fixed else (code % 11, 1 + code // 10 % 9)
         while (colour, shift) in taken:
             shift += 1
         taken.add((colour, shift))

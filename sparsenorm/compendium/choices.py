@@ -42,13 +42,14 @@ def largest_score(y: FloatArray) -> FloatArray:
 
 
 def told(example: Example, sigma: float, s_told: int | None = None) -> dict[str, Any]:
-    """What the methods are told: `s`, `rho`, `sigma`, `d` and `variances`."""
+    """What the methods are told: `s`, `rho`, `sigma`, `d`, `variances` and `margins`."""
     s = example.s if s_told is None else checks.integer("s_told", s_told)
     if s > example.d:
         raise ValueError(f"s_told must be at most d = {example.d}, got {s}")
+    margins = getattr(example.noise, "margins", "gaussian")
     settle("s_told", s_told, s)
     sizes = {"s": s, "rho": example.rho, "sigma": checks.positive("sigma", sigma), "d": example.d}
-    return sizes | {"variances": example.noise.variances}
+    return sizes | {"variances": example.noise.variances, "margins": margins}
 
 
 def methods(
@@ -67,7 +68,7 @@ def methods(
     text : str
         Names, or module:function, separated by commas; or "default". LABEL= in front of one sets
         its label. A reader's function takes the draws, one in each row, and then any of `s`,
-        `rho`, `sigma`, `d` and `variances` that it names, or all of them if it has `**kwargs`.
+        `rho`, `sigma`, `d`, `variances` and `margins` that it names, or all with `**kwargs`.
     example : examples.Example
         The setting.
     sigma : float
@@ -106,7 +107,9 @@ def methods(
                 label = "yours: " + " ".join(name.partition(":")[2].replace("_", " ").split())
                 label += "'" * sum(key.rstrip("'") == label for key in chosen)
             chosen[label] = _own.told(function, values, example.d)
-            shown = [key if key == "variances" else f"{key} = {x:.6g}" for key, x in values.items()]
+            shown = [
+                f"{k} = {x:.6g}" if isinstance(x, int | float) else k for k, x in values.items()
+            ]
             lines.append(f"{name} is given {', '.join(['the scores', *shown])}")
         else:
             raise ValueError(

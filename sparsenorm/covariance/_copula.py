@@ -1,31 +1,13 @@
 """Noise that keeps a Gaussian model's dependence, and changes the law of each coordinate."""
 
-import math
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from sparsenorm._core.checks import FloatArray, IntArray
+from sparsenorm._core.margins import Margin
 from sparsenorm.covariance._base import NoiseModel
 
 _GRID = np.linspace(0, 9, 9001)  # Values of |Z|. Between them the map is taken to be linear.
-
-
-def _degrees(margins: str) -> float:
-    """The degrees of freedom in student:NU."""
-    kind, _, text = margins.partition(":")
-    try:
-        degrees = float(text) if kind.strip() == "student" else math.nan
-    except ValueError:
-        degrees = math.nan
-    if not 2 < degrees < math.inf:
-        raise ValueError(
-            "margins must be gaussian, laplace, or like student:4 with over 2 degrees of freedom "
-            f"(else there is no variance), got {margins!r}"
-        )
-    return degrees
 
 
 class Copula(NoiseModel):
@@ -56,17 +38,8 @@ class Copula(NoiseModel):
         self._require_memory(8)
         self._noise = noise
         self.margins = str(margins).strip().lower()
-        if self.margins not in ("gaussian", "laplace"):
-            _degrees(self.margins)
-
-    @cached_property
-    def _sizes(self) -> FloatArray:
-        """What each |Z| of the grid becomes. Interpolation is far quicker than the quantile."""
-        tail = special.ndtr(-_GRID)
-        if self.margins == "laplace":
-            return np.asarray(-np.log(2 * tail) / math.sqrt(2))
-        degrees = _degrees(self.margins)
-        return np.asarray(-special.stdtrit(degrees, tail) * math.sqrt(1 - 2 / degrees))
+        # What each |Z| of the grid becomes. Interpolation is far quicker than the quantile.
+        self._sizes = Margin.named(margins).from_normal(_GRID)
 
     def draw_standardized(self, n: int, rng: np.random.Generator) -> FloatArray:
         z = self._noise.draw_standardized(n, rng)

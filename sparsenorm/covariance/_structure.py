@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance._base import NoiseModel
+from sparsenorm.covariance._copula import Copula
 from sparsenorm.covariance._grouped import Blocks
 
 
@@ -32,6 +33,15 @@ class Structure:
         self._noise, self.unit_variances = noise, noise._unit
         self.multiply, self.square_sum = noise._multiply, noise._square_sum
         self.aligned, self.require_memory = noise._aligned, noise._require_memory
+
+    def gaussian(self) -> NoiseModel:
+        """The Gaussian noise behind a model with other margins, or else the model itself."""
+        noise = self._noise
+        return (
+            Copula(noise._noise, "gaussian", noise.variances)
+            if isinstance(noise, Copula)
+            else noise
+        )
 
     def eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
         """The covariance's eigenvalues and how often each occurs, unless that costs too much."""

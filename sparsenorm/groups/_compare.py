@@ -107,6 +107,7 @@ def comparison(
     low, high = result.interval
     notes = [note for note in result.notes if note != INTERVAL_HOLDS_ZERO]
     alerts = reordered + depth_warning(data, design) + spread_warning(found, residuals, design)
+    alerts += tuple(alert for alert in result.warnings if alert.endswith("give a larger s."))
     alerts += zeros_warning(data) + separation_warning(samples, finite)
     if significant and effect.heavy_tails:
         alerts += (HEAVY_TAILS,)
@@ -125,6 +126,8 @@ def comparison(
         pvalue=found.pvalue,
         log10_pvalue=math.log10(found.pvalue),
         pvalue_floor=floor,
+        clear=None,
+        clear_values=(),
         normal_log10_pvalue=normal.log10_pvalue,
         assumptions=(
             f"The p-value is exact if the samples are independent and{where} have the same law in "

@@ -22,7 +22,8 @@ from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._result import format_pvalue as format_pvalue
 from sparsenorm.inference._series import NotCentred as NotCentred
 from sparsenorm.inference._series import estimate_series_rho
-from sparsenorm.inference._sigma import MASKED_ZEROS as MASKED_ZEROS
+from sparsenorm.inference._series import out_of_order as out_of_order
+from sparsenorm.inference._sigma import REPEATED as REPEATED
 from sparsenorm.inference._sigma import estimate_sigma
 from sparsenorm.inference._sigma import masked_zeros as masked_zeros
 

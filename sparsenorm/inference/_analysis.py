@@ -3,15 +3,17 @@
 import math
 import warnings
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from sparsenorm._core import checks
+from sparsenorm._core.arrays import lone_column
 from sparsenorm._core.checks import FloatArray, Seed
 from sparsenorm._core.labels import by_label
+from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm.inference._inputs import (
     ANY_CORRELATION,
     NOTHING_KNOWN,
@@ -21,12 +23,14 @@ from sparsenorm.inference._inputs import (
     without_missing,
 )
 from sparsenorm.inference._interval import interval_of
-from sparsenorm.inference._norm import norm_without_rho, tuned_norm
+from sparsenorm.inference._norm import norm_of
 from sparsenorm.inference._pvalue import pvalue_of
 from sparsenorm.inference._result import Analysis, format_pvalue, span
-from sparsenorm.inference._series import off_centre
-from sparsenorm.inference._setting import Setting
-from sparsenorm.inference._sigma import MASKED_ZEROS, masked_zeros, tuned_sigma
+from sparsenorm.inference._series import off_centre, out_of_order
+from sparsenorm.inference._setting import Setting, is_fit
+from sparsenorm.inference._shape import FITTED_TAILS, fit_shape
+from sparsenorm.inference._sigma import tuned_sigma
+from sparsenorm.inference._warnings import heavy_tails, repeated_values
 
 BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -42,13 +46,19 @@ class LooksLikePValues(UserWarning):
     """The scores may be p-values."""
 
 
-def _assumptions(setting: Setting, source: str) -> tuple[str, ...]:
+def _assumptions(setting: Setting, source: str, *, fitted: bool) -> tuple[str, ...]:
     spread = "equal variances" if setting.known.smallest == 1 else "the given variances"
     stated = [f"The noise is Gaussian, with mean 0 and {spread}.", source]
+    if setting.margin != GAUSSIAN:
+        stated[0] = (
+            f"Each score's noise has {setting.margin}, with mean 0 and {spread}. The dependence, "
+            "and rho, are those of Gaussian noise that is mapped to this law score by score."
+        )
     if setting.sigma is None:
         stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
     else:
-        stated.append(f"The noise level sigma is known to be {setting.sigma / setting.unit:.4g}.")
+        known = f"The noise level sigma is known to be {setting.sigma / setting.unit:.4g}."
+        stated = [stated[0], FITTED_TAILS] if fitted else [*stated, known]
         if setting.s is not None:
             stated.append(
                 f"At most {setting.s} scores carry signal. The estimate and the high end of the "
@@ -58,9 +68,9 @@ def _assumptions(setting: Setting, source: str) -> tuple[str, ...]:
 
 
 def _contradiction(y: FloatArray, setting: Setting, sigma: float) -> tuple[str, ...]:
-    """A note if more scores stand clear of the noise than the sparsity allows."""
+    """A warning if more scores stand clear of the noise than the sparsity allows."""
     allowed = setting.assumed_s if setting.sigma is None else setting.s or setting.d
-    cutoff = -special.ndtri(0.005 / setting.d) * sigma * setting.unit
+    cutoff = setting.margin.quantile(0.01 / setting.d) * sigma * setting.unit
     count = np.count_nonzero(np.abs(setting.standardize(y)) > cutoff)
     if count <= allowed or sigma == 0:
         return ()
@@ -73,7 +83,7 @@ def _contradiction(y: FloatArray, setting: Setting, sigma: float) -> tuple[str, 
 def _what_rho_would_buy(y: FloatArray, setting: Setting, alpha: float) -> tuple[str, ...]:
     """The other extreme from allowing every correlation, and a word on the estimate."""
     independent = replace(setting, rho=setting.known.norm)
-    (low, high), _ = interval_of(y, independent, None, alpha)
+    (low, high), *_ = interval_of(y, independent, None, alpha)
     pvalue = format_pvalue(float(pvalue_of(y, independent, None, 0, None).log10_pvalue))
     notes: tuple[str, ...] = (
         "Knowing rho or the covariance could sharpen this. At best, for independent scores, the "
@@ -99,6 +109,7 @@ def analyze(
     rng: Seed = None,
     drop_missing: bool = False,
     n_resamples: int = 9999,
+    margins: str = "gaussian",
 ) -> Analysis:
     r"""Estimate the Euclidean norm of the signal in one vector of scores, bound it, and test for 0.
 
@@ -133,11 +144,16 @@ def analyze(
         Leave out NaN and infinite scores, from `cov` too.
     n_resamples : int
         The number of null draws, if `cov` is given.
+    margins : str
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
+        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
+        the middle of the scores, and the result is approximate.
 
     Returns
     -------
     Analysis
-        The estimate, the interval and the p-value, with their assumptions. Print it.
+        The estimate, the interval, the p-value and the scores that stand clear of the noise, with
+        their assumptions. Print it.
 
     See Also
     --------
@@ -146,10 +162,17 @@ def analyze(
 
     Notes
     -----
-    The model is :math:`Y = \theta + \sigma \varepsilon`, with Gaussian noise. The p-value and the
-    interval are proved valid for every covariance that your arguments allow (Propositions S4 to S8
-    of the supplement), whether sigma is given or not. With a RhoEstimate they are approximate. The
-    estimate is moved into the interval if it falls outside.
+    The model is :math:`Y = \theta + \sigma \varepsilon`, with the given margins. The p-value and
+    the interval are proved valid for every covariance that your arguments allow (Propositions S4 to
+    S8, S27 and S28 of the supplement), whether sigma is given or not. With a RhoEstimate, or fitted
+    margins, they are approximate.
+
+    The estimate is that of `estimate_norm`, moved into the interval if it falls outside. So the
+    bounds on the risk of `estimate_norm` do not cover it, and with one huge block of equal scores
+    its risk is far larger.
+
+    If a signal is found under Gaussian margins, but the middle of the scores looks heavy-tailed,
+    the result has a warning. So it has if one value repeats far more than the others do.
 
     Examples
     --------
@@ -176,6 +199,7 @@ def analyze(
         )
         rho = rho.upper
     (cov, notes), variances = aligned(y, cov), by_label(y, -1, "variances", variances)
+    index, places = getattr(lone_column(y), "axes", [None])[-1], np.isfinite(values)
     if drop_missing and (dropped := np.count_nonzero(~np.isfinite(values))):
         notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
         values, rho, cov, variances = without_missing(values, rho, cov, variances)
@@ -184,12 +208,11 @@ def analyze(
     if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
         warnings.warn(BETWEEN_0_AND_1, LooksLikePValues, stacklevel=2)
         alerts += (BETWEEN_0_AND_1,)
-    if masked := masked_zeros(values):
-        alerts += (MASKED_ZEROS.format(masked, len(values)),)
+    alerts += tuple(islice(repeated_values(values), 3))
     if is_series and np.ptp(values) > 0:
-        alerts += off_centre(values)
+        alerts += off_centre(values) + out_of_order(index)
     bound, model, diagonal = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(len(values), bound, s, sigma, diagonal)
+    setting = Setting.of(len(values), bound, s, sigma, diagonal, margins)
     if source is None and model:
         source = "The covariance is as given."
     elif source is None:
@@ -197,29 +220,39 @@ def analyze(
         if setting.rho <= setting.known.norm * (1 + checks.ROUNDING):
             source = "The scores are independent: rho has its smallest possible value."
     alpha = checks.probability("alpha", alpha)
-    (low, high), crossed = interval_of(values, setting, model, alpha)
-    norm = (
-        norm_without_rho(values, setting) if nothing_given else tuned_norm(values, setting=setting)
-    )
+    level = sigma or 0.0
+    if fitted := is_fit(margins):
+        (_, level, setting), model, nothing_given = fit_shape(values, setting), None, False
+    elif sigma is None and setting.margin == GAUSSIAN:
+        level = float(tuned_sigma(values, setting=setting))
+    elif sigma is None:
+        middle = np.median(np.abs(setting.standardize(values)))
+        level = middle / setting.margin.quantile(0.5) / setting.unit
+    (low, high), crossed, beyond = interval_of(values, setting, model, alpha)
+    norm = norm_of(values, setting, told_rho=not (nothing_given or fitted))
     norm = min(max(norm, low), high, key=float)
-    level = float(tuned_sigma(values, setting=setting) if sigma is None else sigma)
     test = pvalue_of(values, setting, model, checks.integer("n_resamples", n_resamples, 0), rng)
 
     notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
     if nothing_given:
         alerts += (NOTHING_KNOWN,) if sigma is None else ()
         notes += _what_rho_would_buy(values, setting, alpha)
-    notes += _contradiction(values, setting, level)
+    if test.pvalue <= alpha and setting.margin == GAUSSIAN and not fitted:
+        alerts += tuple(heavy_tails(values, setting, alpha))
+    alerts += _contradiction(values, setting, level)
     if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)
     if crossed and s is not None:
-        notes += (
+        alerts += (
             "The signal does not fit in s scores, so the high end is too low: give a larger s.",
         )
     if math.isinf(high):
         notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
     elif test.pvalue <= alpha and low == 0:
         notes += (INTERVAL_HOLDS_ZERO,)
+    clear = np.flatnonzero(beyond > 0) if test.pvalue <= alpha else np.arange(0)
+    clear = clear[np.argsort(-np.abs(values[clear]), kind="stable")]
+    at = np.flatnonzero(places)[clear] if len(clear) else clear
     return Analysis(
         d=len(values),
         norm=float(norm),
@@ -227,11 +260,13 @@ def analyze(
         alpha=float(alpha),
         pvalue=float(test.pvalue),
         log10_pvalue=float(test.log10_pvalue),
-        sigma=level,
-        sigma_estimated=sigma is None,
-        rho=float(bound),
+        sigma=float(level),
+        sigma_estimated=sigma is None or fitted,
+        rho=float(setting.rho * setting.unit**2 if fitted else bound),
         s=setting.s,
-        assumptions=_assumptions(setting, source),
+        assumptions=_assumptions(setting, source, fitted=fitted),
         notes=notes,
         warnings=alerts,
+        clear=tuple((at if index is None else index[at]).tolist()),
+        clear_values=tuple(values[clear].tolist()),
     )

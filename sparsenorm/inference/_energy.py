@@ -7,6 +7,7 @@ import numpy as np
 from scipy import interpolate, optimize
 
 from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.margins import Margin
 from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.inference import _tails
 from sparsenorm.inference._setting import Setting
@@ -104,6 +105,31 @@ class ExactEnergy(BoundedEnergy):
 
     def least(self, level: float) -> float:
         return self._quantile(level, super().least(level))
+
+
+@dataclass(frozen=True)
+class HeavyEnergy(BoundedEnergy):
+    """Noise with other margins (Proposition S28). Each square is capped, at some level t."""
+
+    margin: Margin
+
+    def _capped(self, chance: float) -> tuple[FloatArray, FloatArray]:
+        """The mean, and a bound on the SD, for caps up to the level that has this chance."""
+        chances = np.geomspace(1, chance, 400)
+        caps = self.margin.quantile(chances) ** 2
+        means = 1 - self.margin.mean_excess(caps[1:])
+        return means, np.sqrt(np.cumsum(np.diff(caps**2) * chances[:-1]) - means**2)
+
+    def most_within(self, level: float, chance: float) -> float:
+        """`most`, on the event that no size is beyond the margin's quantile at this chance."""
+        means, sds = self._capped(chance)
+        return float(self.trace * means[-1] + self.rho * sds[-1] * math.sqrt(1 / level - 1))
+
+    def least(self, level: float) -> float:
+        means, sds = self._capped(1e-6)
+        return float(
+            np.max(self.trace * means - self.rho * sds * math.sqrt(1 / level - 1), initial=0)
+        )
 
 
 def energy_law(setting: Setting, model: NoiseModel | None) -> BoundedEnergy:

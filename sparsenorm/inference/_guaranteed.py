@@ -1,11 +1,12 @@
-"""Log p-values that need no simulation (Propositions S4 and S5)."""
+"""Log p-values that need no simulation (Propositions S4, S5 and S27)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.scores import Scores, order_statistic
+from sparsenorm._core.scores import Scores, order_statistic, scores
 from sparsenorm.inference import _tails
 from sparsenorm.inference._energy import BoundedEnergy
 from sparsenorm.inference._setting import Setting, eigenvalue_bound
@@ -14,6 +15,7 @@ from sparsenorm.inference._setting import Setting, eigenvalue_bound
 _SHORTFALLS = -np.geomspace(0.5, 1e5, 128)
 _SURPLUSES = np.geomspace(1, 2000, 48)
 
+_HALVINGS = 12
 _POWER = 1.5  # The mean of |y|^power, against the mean square, measures the weight of the tails.
 _MOMENT, _DOUBLE = (
     2 ** (p / 2) * math.gamma((p + 1) / 2) / math.sqrt(math.pi) for p in (_POWER, 2 * _POWER)
@@ -73,3 +75,23 @@ def with_unknown_sigma(
             (0.6, _tails.log_cantelli(excess, variance)),
         ]
     return np.where(order_statistic(low, k) > 0, _combine(*parts), 0.0)
+
+
+def with_other_margins(
+    low: FloatArray, high: FloatArray, setting: Setting, law: BoundedEnergy, rho: float
+) -> FloatArray:
+    """Without sigma (Proposition S27). The first two arguments and `rho` are as above.
+
+    At a level alpha, half is spent on an upper bound for sigma, and half on the test with that
+    sigma. The least alpha that rejects is found by bisection, always from above.
+    """
+    bulk, sd = order_statistic(high, setting.rank), np.sqrt(setting.known.values)
+    unit, gaussian = np.where(bulk > 0, bulk, np.inf)[..., None], replace(setting, sigma=1.0)
+    accepted, rejected = np.full(bulk.shape, -600.0), np.zeros(bulk.shape)
+    for _ in range(_HALVINGS):
+        trial = 1 - np.sqrt((1 - accepted) * (1 - rejected))
+        q = _tails.count_quantile(np.exp(trial) / 2, setting.rank, setting.d, rho)
+        z = setting.margin.to_normal(low / unit * setting.margin.from_normal(q)[..., None])
+        rejects = with_known_sigma(scores(sd * z), gaussian, law, 0.6) <= trial - math.log(2)
+        accepted, rejected = np.where(rejects, accepted, trial), np.where(rejects, trial, rejected)
+    return rejected

@@ -1,4 +1,4 @@
-"""A confidence interval for the norm that covers for the whole class (Propositions S7 and S8)."""
+"""A confidence interval for the norm that covers for the whole class (Propositions S7, S8, S28)."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,13 +10,15 @@ from scipy import special
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.labels import by_label
+from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import order_statistic
 from sparsenorm.covariance import NoiseModel
 from sparsenorm.inference import _tails
-from sparsenorm.inference._energy import BoundedEnergy, energy_law
+from sparsenorm.inference._energy import BoundedEnergy, HeavyEnergy, energy_law
 from sparsenorm.inference._inputs import aligned, dependence
 from sparsenorm.inference._rounding import rounding_error
-from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._setting import Setting, is_fit
+from sparsenorm.inference._shape import with_fitted_margins
 
 
 class Interval(NamedTuple):
@@ -50,7 +52,20 @@ class _Limits(NamedTuple):
     most_energy: float  # Its squared norm, from above.
 
 
+def _with_margin(law: BoundedEnergy, setting: Setting) -> BoundedEnergy:
+    gaussian = setting.margin == GAUSSIAN
+    return law if gaussian else HeavyEnergy(law.trace, law.rho, law.eigenvalue, setting.margin)
+
+
 def _limits(law: BoundedEnergy, d: int, s: int, alpha: float) -> _Limits:
+    if isinstance(law, HeavyEnergy):
+        by_variance = math.sqrt(min(law.eigenvalue, s) * (1 / (0.35 * alpha) - 1))
+        return _Limits(
+            along=math.sqrt(law.eigenvalue * (1 / (0.15 * alpha) - 1)),
+            against=min(by_variance, math.sqrt(s) * float(law.margin.quantile(0.7 * alpha / s))),
+            largest=float(law.margin.quantile(0.15 * alpha / d)),
+            most_energy=law.most_within(0.2 * alpha, 0.15 * alpha / d),
+        )
     return _Limits(
         along=-special.ndtri(0.15 * alpha) * math.sqrt(law.eigenvalue),
         against=-special.ndtri(0.35 * alpha) * math.sqrt(min(law.eigenvalue, s)),
@@ -64,7 +79,8 @@ def _sigma_ceiling(
 ) -> FloatArray:
     """An upper bound on sigma, from the energy without the top scores, or from a quantile."""
     d, s = setting.d, setting.assumed_s
-    least = _tails.least_energy(math.log(0.12 * alpha), setting.known.trace - s, setting.rho)
+    quiet = BoundedEnergy(setting.known.trace - s, setting.rho, setting.rho)
+    least = _with_margin(quiet, setting).least(0.12 * alpha)
     # What the noise off the support must still supply, once m = 0, 1, ... scores are dropped.
     needed = least - largest**2 * np.arange(d)
     needed = needed[needed > 0]
@@ -72,16 +88,21 @@ def _sigma_ceiling(
     k = max(setting.rank, (d + 1) // 2)
     if k > s:
         q = _tails.count_quantile(0.2 * alpha, k - s, d - s, setting.correlation_norm)
+        q = setting.margin.from_normal(q)
         ceiling = np.minimum(ceiling, order_statistic(np.abs(setting.standardize(y)), k) / q)
     return np.where(ceiling > 0, ceiling, np.inf)  # Exact zeros say that the model is wrong.
 
 
 def interval_of(
     y: FloatArray, setting: Setting, model: NoiseModel | None, alpha: float
-) -> tuple[Interval, bool]:
-    """`norm_interval` for arguments that are already checked, and whether its two ends crossed."""
+) -> tuple[Interval, bool, FloatArray]:
+    """`norm_interval` for arguments that are already checked, and whether its two ends crossed.
+
+    The third result is positive for the scores that stand clear of the noise. With chance at least
+    1 - alpha, all of those carry signal.
+    """
     # Work in units of the largest number in play, so that no square overflows.
-    error = rounding_error(y, setting)[..., None]
+    error = rounding_error(y, setting, always=setting.margin != GAUSSIAN)[..., None]
     unit = np.maximum(np.abs(y).max(axis=-1), setting.sigma or np.finfo(float).tiny)
     least = most = np.abs(y) / unit[..., None]
     if error.any():
@@ -89,7 +110,7 @@ def interval_of(
     s = setting.assumed_s if setting.sigma is None else setting.s or setting.d
     squares = np.sort(most**2, axis=-1)
     total, top = squares.sum(axis=-1), squares[..., -s:].sum(axis=-1)
-    law = energy_law(setting, model)
+    law = _with_margin(energy_law(setting, model), setting)
     if setting.sigma is None:
         limits = _limits(law, setting.d, s, 0.8 * alpha)
         energies = np.cumsum(squares, axis=-1)[..., ::-1]
@@ -119,7 +140,9 @@ def interval_of(
     low, high = unit * low, unit * np.where(crossed, low + against, high)
     high = np.maximum(high, np.nextafter(low, np.inf))  # Beside a huge signal, it has no digits.
     ends = np.where(bounded, low, 0.0)[()], np.where(bounded, high, np.inf)[()]
-    return Interval(*ends), bool(crossed.any())
+    if setting.sigma is not None:  # No other limit is needed, so this one can have all of alpha.
+        box = box * (setting.margin.quantile(alpha / setting.d) / limits.largest)
+    return Interval(*ends), bool(crossed.any()), np.where(bounded[..., None], least - box, 0)
 
 
 def norm_interval(
@@ -131,6 +154,7 @@ def norm_interval(
     sigma: float | None = None,
     variances: ArrayLike | None = None,
     alpha: float = 0.05,
+    margins: str = "gaussian",
 ) -> Interval:
     r"""Give an interval that holds the norm of theta with probability at least 1 - alpha.
 
@@ -155,6 +179,10 @@ def norm_interval(
         The variances of the noise over sigma^2, on any scale. By default they are 1.
     alpha : float
         One minus the confidence of the interval.
+    margins : str
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
+        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
+        the middle of the scores, and the result is approximate.
 
     Returns
     -------
@@ -170,7 +198,7 @@ def norm_interval(
        \|Y\|^2 = \|\theta\|^2 + 2 \sigma \, \theta^\top \varepsilon + \sigma^2 \|\varepsilon\|^2,
 
     once each noise term is bounded for the whole class (Propositions S7 and S8). Given `cov`, its
-    eigenvalues make the bounds tighter.
+    eigenvalues make the bounds tighter. Proposition S28 covers other known margins.
 
     Examples
     --------
@@ -183,5 +211,12 @@ def norm_interval(
     values = checks.finite_array("y", checks.observations(y))
     cov, variances = aligned(y, cov)[0], by_label(y, -1, "variances", variances)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
-    return interval_of(values, setting, model, checks.probability("alpha", alpha))[0]
+    setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
+    alpha = checks.probability("alpha", alpha)
+    if is_fit(margins):
+        return Interval(
+            *with_fitted_margins(
+                lambda x, law: interval_of(x, law, None, alpha)[0], values, setting
+            )
+        )
+    return interval_of(values, setting, model, alpha)[0]

@@ -17,10 +17,12 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import clipped_count_norm
 from sparsenorm._core.excess import clipped, excesses, null_moments
 from sparsenorm._core.labels import by_label
+from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import Scores, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
-from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._setting import Setting, is_fit
+from sparsenorm.inference._shape import with_fitted_margins
 from sparsenorm.inference._sigma import fit_noise
 
 # A rule is a rising list of thresholds, and the squared norm as a function of their T's.
@@ -123,11 +125,13 @@ def tuned_norm(
     return estimate
 
 
-def norm_without_rho(y: ArrayLike, setting: Setting) -> FloatArray:
-    """The clipped count, which needs s. Without a usable s, every correlation is allowed for."""
-    if setting.s is None or (setting.sigma is None and 4 * setting.s > setting.d):
+def norm_of(y: ArrayLike, setting: Setting, *, told_rho: bool = False) -> FloatArray:
+    """The clipped count, or for Gaussian noise the tuned rule if it has rho or no usable s."""
+    usable = setting.s is not None and (setting.sigma is not None or 4 * setting.s <= setting.d)
+    if setting.margin == GAUSSIAN and (told_rho or not usable):
         return tuned_norm(y, setting=setting)
-    return clipped_count_norm(scores(y).given(setting.known), setting.s, setting.sigma)
+    data = scores(y).given(setting.known)
+    return clipped_count_norm(data, setting.s, setting.sigma, setting.margin, setting.rho)
 
 
 @takes_scores
@@ -138,6 +142,7 @@ def estimate_norm(
     s: int | None = None,
     sigma: float | None = None,
     variances: ArrayLike | None = None,
+    margins: str = "gaussian",
 ) -> FloatArray:
     r"""Estimate the Euclidean norm of theta.
 
@@ -159,6 +164,10 @@ def estimate_norm(
         The noise level: 1 for z-scores. By default it is measured from the scores.
     variances : array_like of shape (d,), optional
         The variances of the noise over sigma^2, on any scale. By default they are 1.
+    margins : str
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
+        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
+        the middle of the scores, and the result is approximate.
 
     Returns
     -------
@@ -184,6 +193,9 @@ def estimate_norm(
     Given `s` without `rho`, it is `minimax.estimate_by_clipping` (Theorems S20 and S22). Without
     `rho`, and without either `s` or, for s > d / 4, `sigma`, the largest possible `rho` is used.
 
+    For other margins it is the clipped count with their tail probability, whose risk is bounded
+    given `s` and `sigma` (Theorem S25). It uses `rho` only to guess an `s` that is not given.
+
     Examples
     --------
     >>> import sparsenorm as sn
@@ -193,5 +205,9 @@ def estimate_norm(
     (37, 37)
     """
     variances, y = by_label(y, -1, "variances", variances), scores(y)
-    setting = Setting.of(y.d, dependence(y.shape, rho, None, variances)[0], s, sigma, variances)
-    return norm_without_rho(y, setting) if rho is None else tuned_norm(y, setting=setting)
+    setting = Setting.of(
+        y.d, dependence(y.shape, rho, None, variances)[0], s, sigma, variances, margins
+    )
+    if is_fit(margins):
+        return with_fitted_margins(norm_of, checks.finite_array("y", y), setting)
+    return norm_of(y, setting, told_rho=rho is not None)

@@ -11,14 +11,16 @@ from scipy import special
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, Seed
 from sparsenorm._core.labels import by_label
+from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import Scores, scores, takes_scores
-from sparsenorm.covariance import NoiseModel
+from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.inference import _guaranteed
 from sparsenorm.inference._calibration import SignalSample, correlation_norm, is_one_factor
 from sparsenorm.inference._energy import BoundedEnergy, energy_law
 from sparsenorm.inference._inputs import ANY_CORRELATION, NOTHING_KNOWN, aligned, dependence
 from sparsenorm.inference._rounding import rounding_error
-from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._setting import Setting, is_fit
+from sparsenorm.inference._shape import FITTED_TAILS, with_fitted_margins
 
 _FAR = 0.002  # At and below this level, the analytic p-value decides alone.
 
@@ -46,6 +48,16 @@ class SignalTest:
     pvalue: FloatArray
     log10_pvalue: FloatArray
     notes: tuple[str, ...] = ()
+
+
+def _result(log_p: FloatArray, notes: tuple[str, ...]) -> SignalTest:
+    pvalue = np.maximum(np.exp(log_p), np.finfo(float).tiny)
+    return SignalTest(pvalue, (log_p / math.log(10))[()], notes)
+
+
+def fitted_log10_pvalue(y: FloatArray, setting: Setting) -> FloatArray:
+    """The test in a setting from `fit_shape`."""
+    return pvalue_of(y, setting, None, 0, None).log10_pvalue
 
 
 def _limits_of_unknown_sigma(
@@ -99,9 +111,11 @@ def pvalue_of(
 ) -> SignalTest:
     """`signal_test`, for arguments that are already checked."""
     notes = model.repairs if model else ()
-    error = np.zeros(())
+    error, margin = np.zeros(()), setting.margin
+    if heavy := margin != GAUSSIAN:
+        y, model = checks.finite_array("y", y), model and Structure(model).gaussian()
     if not isinstance(y, Scores):
-        error = rounding_error(np.asarray(y), setting, always=trust_signs)
+        error = rounding_error(np.asarray(y), setting, always=trust_signs or heavy)
     rounded, high, law = error.any(), None, None
     if setting.sigma is None or rounded:
         y = checks.finite_array("y", y)
@@ -117,16 +131,22 @@ def pvalue_of(
     if setting.sigma is None:
         low = np.abs(setting.standardize(np.asarray(y)))
         rho = correlation_norm(model) if model else setting.correlation_norm
-        log_p = _guaranteed.with_unknown_sigma(low, low if high is None else high, setting, rho)
+        sizes = low, low if high is None else high
+        if heavy:
+            log_p = _guaranteed.with_other_margins(*sizes, setting, energy_law(setting, model), rho)
+            return _result(log_p, notes)
+        log_p = _guaranteed.with_unknown_sigma(*sizes, setting, rho)
     else:
+        if heavy:  # With no signal, the normal scores are Gaussian noise with the same rho.
+            sd, high = setting.sigma * np.sqrt(setting.known.values), None
+            y = sd * margin.to_normal(np.asarray(y) / sd)
         law = energy_law(setting, model)
         log_p = _guaranteed.with_known_sigma(scores(y), setting, law, 0.5 if model else 0.6)
     simulate = model and n_resamples and (law or not is_one_factor(model))
     if model and simulate and log_p.max() > math.log(_FAR):
         null = SignalSample(model, setting, n_resamples, rng, trust_signs and not rounded)
         log_p = _joined(log_p, null, checks.finite_array("y", y), high, law, setting.d)
-    pvalue = np.maximum(np.exp(log_p), np.finfo(float).tiny)
-    return SignalTest(pvalue, (log_p / math.log(10))[()], notes)
+    return _result(log_p, notes)
 
 
 @takes_scores
@@ -141,6 +161,7 @@ def signal_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     trust_signs: bool = False,
+    margins: str = "gaussian",
 ) -> SignalTest:
     r"""Test theta = 0 against sparse and broad signals alike.
 
@@ -172,6 +193,10 @@ def signal_test(
     trust_signs : bool
         Whether the signs of the scores are coded like `cov`. That gains power where one factor
         dominates the noise, and raises false alarms if it is untrue.
+    margins : str
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
+        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
+        the middle of the scores, and the result is approximate.
 
     Returns
     -------
@@ -191,7 +216,8 @@ def signal_test(
     where :math:`p_{\max}` is Bonferroni's p-value, and :math:`p_{\mathrm{sum}}` bounds the tail of
     the sum of squares. It is valid in finite samples for every Gaussian covariance whose Frobenius
     norm is at most `rho` (Proposition S4). Propositions S5 and S6 cover an unknown sigma and a
-    known covariance.
+    known covariance. For other known margins the test is applied to the normal scores of `y`, and
+    stays valid (Proposition S27).
 
     Examples
     --------
@@ -206,7 +232,10 @@ def signal_test(
     if rho is None and cov is None:
         notes += (ANY_CORRELATION,) if sigma is not None else (ANY_CORRELATION, NOTHING_KNOWN)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(values.shape[-1], rho, s, sigma, variances)
+    setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
+    if is_fit(margins):
+        found = with_fitted_margins(fitted_log10_pvalue, checks.finite_array("y", values), setting)
+        return _result(math.log(10) * np.asarray(found), (FITTED_TAILS,))
     n_resamples = checks.integer("n_resamples", n_resamples, 0)
     result = pvalue_of(values, setting, model, n_resamples, rng, trust_signs)
     return SignalTest(result.pvalue, result.log10_pvalue, notes + result.notes)

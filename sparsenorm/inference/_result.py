@@ -3,8 +3,10 @@
 import html
 import math
 import textwrap
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
+
+_LISTED = 5  # Scores that a report names.
 
 
 def format_pvalue(log10_pvalue: float) -> str:
@@ -64,6 +66,13 @@ class Analysis:
         For two groups, the root mean square over features of (difference of means) / SD.
     effect_interval : tuple of float or None
         Its approximate interval.
+    clear : tuple or None
+        The scores that stand clear of the noise, the largest first: their labels if the scores are
+        a pandas Series, and otherwise their positions, from 0. Under the assumptions, the chance
+        that any of them is pure noise is at most `alpha`. It is empty unless the test finds a
+        signal, and None for two groups.
+    clear_values : tuple of float
+        Those scores.
 
     Examples
     --------
@@ -90,10 +99,14 @@ class Analysis:
     normal_log10_pvalue: float | None = None
     effect: float | None = None
     effect_interval: tuple[float, float] | None = None
+    clear: tuple[Any, ...] | None = None
+    clear_values: tuple[float, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """All fields, as plain numbers, strings and lists."""
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        labels = self.clear and [x if isinstance(x, int) else str(x) for x in self.clear]
+        fields = vars(self) | {"clear": labels}
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()}
 
     def _rows(self) -> dict[str, str]:
         level = f"{100 * (1 - self.alpha):.10g}% interval"
@@ -108,6 +121,8 @@ class Analysis:
             pvalues["Normal-theory p-value"] = (
                 f"{format_pvalue(self.normal_log10_pvalue)} (unreliable in small or skewed groups)"
             )
+        if self.clear is not None and self.pvalue <= self.alpha:
+            rest["Scores clear of the noise"] = str(len(self.clear) or "none by itself")
         origin = " (estimated)" if self.sigma_estimated else ""
         return {
             "Scores": f"{self.d}",
@@ -120,7 +135,13 @@ class Analysis:
 
     def _lists(self) -> tuple[dict[str, tuple[str, ...]], dict[str, tuple[str, ...]]]:
         """What stands above the numbers, and what stands below."""
-        below = {"Assumptions": self.assumptions, "Notes": self.notes}
+        pairs = list(zip((self.clear or ())[:_LISTED], self.clear_values, strict=False))
+        clear = tuple(
+            f"{x!r}: {y:.4g}" if isinstance(x, str) else f"at {x}: {y:.4g}" for x, y in pairs
+        )
+        clear += (f"and {more} more",) if (more := len(self.clear_values) - len(pairs)) else ()
+        title = f"Scores clear of the noise (chance of any false one: at most {self.alpha:g})"
+        below = {title: clear, "Assumptions": self.assumptions, "Notes": self.notes}
         above = {"Warnings": self.warnings} if self.warnings else {}
         return above, {title: items for title, items in below.items() if items}
 

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +44,28 @@ def off_centre(y: FloatArray) -> tuple[str, ...]:
     )
 
 
+def out_of_order(labels: Any) -> tuple[str, ...]:
+    """A warning if these labels are dates, which however they are read neither rise nor fall."""
+    if getattr(labels, "dtype", np.dtype(int)).kind not in "MOT":
+        return ()
+    import pandas as pd  # Whoever has labels has loaded it already.
+
+    readings = []
+    for dayfirst in (False, True):
+        with suppress(ValueError, TypeError), warnings.catch_warnings(action="ignore"):
+            texts = pd.Index(list(map(str, labels)))
+            readings.append(pd.to_datetime(texts, dayfirst=dayfirst, utc=True).dropna())
+    if (
+        all(not (x.is_monotonic_increasing or x.is_monotonic_decreasing) for x in readings)
+        and readings
+    ):
+        return (
+            "The dates of the series are out of order. Shuffled values look independent, so rho "
+            "comes out too small, and false alarms follow. Sort the rows by date first.",
+        )
+    return ()
+
+
 def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
     r"""Estimate rho from the one stationary series that is to be analysed.
 
@@ -59,7 +83,7 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
     Warns
     -----
     UserWarning
-        If the series is not centred at 0.
+        If the series is not centred at 0, or its index has dates that are out of order.
 
     See Also
     --------
@@ -91,6 +115,8 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
         raise ValueError("y is constant, so it says nothing about its correlation")
     for text in off_centre(values):
         warnings.warn(text, NotCentred, stacklevel=2)
+    for text in out_of_order(getattr(y, "index", None)):
+        warnings.warn(text, stacklevel=2)
     d, power = len(values), _periodogram(values)
     squares = np.mean(power**2)
     rho = math.sqrt(d * max(1.0, squares / 2))

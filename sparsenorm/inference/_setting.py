@@ -8,12 +8,18 @@ from numpy.typing import ArrayLike
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import Diagonal, FloatArray
+from sparsenorm._core.margins import GAUSSIAN, Margin
 
 
 def eigenvalue_bound(d: int, trace: float, rho: float) -> float:
     """The largest that one of d eigenvalues can be, given their sum and a bound on their norm."""
     spread = max(0.0, rho**2 - trace**2 / d)
     return min(rho, trace / d + math.sqrt(spread * (d - 1) / d))
+
+
+def is_fit(margins: str) -> bool:
+    """Whether the argument `margins` asks for a law fitted to the scores."""
+    return str(margins).strip().lower() == "fit"
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,17 @@ class Setting:
     s: int | None
     sigma: float | None
     unit: float  # The user's largest standard deviation.
+    margin: Margin = GAUSSIAN
 
     @classmethod
     def of(
-        cls, d: int, rho: float, s: int | None, sigma: float | None, variances: ArrayLike | None
+        cls,
+        d: int,
+        rho: float,
+        s: int | None,
+        sigma: float | None,
+        variances: ArrayLike | None,
+        margins: str = "gaussian",
     ) -> "Setting":
         """Check the arguments that all the recommended functions share."""
         known = checks.diagonal(variances, d)
@@ -37,9 +50,10 @@ class Setting:
             known = checks.diagonal(None, d)
         elif known.largest != 1:
             known = checks.diagonal(known.values / known.largest, d)
+        margin = GAUSSIAN if is_fit(margins) else Margin.named(margins)
         s = None if s is None else checks.sparsity(s, d)
         sigma = None if sigma is None else checks.positive("sigma", sigma) * unit
-        return cls(known, min(rho, known.trace), s, sigma, unit)
+        return cls(known, min(rho, known.trace), s, sigma, unit, margin)
 
     @property
     def d(self) -> int:

@@ -16,9 +16,9 @@ from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._setting import Setting
 
-MASKED_ZEROS = (
-    "{} of the {} scores are exactly 0, far more than rounding explains. If they are masked or "
-    "missing values, remove them: they make the noise look smaller than it is."
+REPEATED = (
+    "{} of the {} scores are exactly {:.10g}, far more than rounding explains. If they are masked, "
+    "filled in or a code for missing, remove them: they distort the noise, or pass for signal."
 )
 
 
@@ -145,5 +145,5 @@ def estimate_sigma(
         rows = y.reshape(-1, y.shape[-1])
         worst = rows[np.count_nonzero(rows, axis=1).argmin()]
         if masked_zeros(worst) or not sigma.all():
-            warnings.warn(MASKED_ZEROS.format(np.sum(worst == 0), len(worst)), stacklevel=2)
+            warnings.warn(REPEATED.format(np.sum(worst == 0), len(worst), 0), stacklevel=2)
     return sigma

@@ -79,8 +79,12 @@ def log_count_tail(q: FloatArray, k: int, d: int, rho: float) -> FloatArray:
     return log_cantelli(k - d * p, rho**2 * p * (1 - p) + 1e-300)
 
 
-def count_quantile(level: float, k: int, d: int, rho: float) -> float:
+def count_quantile(level: FloatArray | float, k: int, d: int, rho: float) -> FloatArray:
     """The q at which `log_count_tail` is log(level): the smaller root of a quadratic in p."""
     share, spread = k / d, (rho / d) ** 2 * (1 - level) / level
-    p = 2 * share**2 / (2 * share + spread + math.sqrt(spread * (spread + 4 * share * (1 - share))))
-    return math.sqrt(2) * float(special.erfinv(p))
+    p = (
+        2
+        * share**2
+        / (2 * share + spread + np.sqrt(spread) * np.sqrt(spread + 4 * share * (1 - share)))
+    )
+    return np.asarray(math.sqrt(2) * special.erfinv(p))

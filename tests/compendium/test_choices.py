@@ -31,6 +31,9 @@ def timed(function):
 
 wrapped = timed(lambda y, s=1, sigma=1: (s, sigma))
 
+def law(y, margins):
+    return margins
+
 def setting(y, **kwargs):
     return sorted(kwargs)
 
@@ -63,6 +66,12 @@ def test_a_function_is_given_what_it_names(shown):
     assert fixed(y)[0] == 77
     assert "readers:everything is given the scores, s = 9, rho = " in shown[-1]
     assert "readers:nothing is given the scores\n" in shown[-1]
+
+
+def test_a_method_that_names_the_margins_is_told_them():
+    for margins in ("gaussian", "student:5"):
+        (method,) = choices.methods("readers:law", example(margins=margins), 1).values()
+        assert method(None) == margins
 
 
 def test_a_trillion_unit_variances_are_not_sent_to_workers():
@@ -144,7 +153,7 @@ def test_mistakes_are_named(call, message):
 
 
 def test_a_function_with_kwargs_gets_the_setting_but_never_the_sigma_that_it_estimates():
-    names = ["d", "rho", "s", "sigma", "variances"]
+    names = ["d", "margins", "rho", "s", "sigma", "variances"]
     assert choices.methods("Mine=readers:wrapped", example(), 3)["Mine"](None) == (5, 3)
     for target, expected in {
         "norm": names,
@@ -198,3 +207,19 @@ def test_a_liberal_test_does_not_win():
     assert all(abs(rows.length - length)[:3] < 4 * rows.length_se[:3])
     assert rows.length["liberal"] == pytest.approx(rows.length["fair"])
     assert np.isnan(rows.length["liberal yes or no"])
+
+
+def test_ties_and_tiny_levels_are_not_passed_off_as_matched():
+    tests = {"twentieths": lambda y: np.ceil(20 * baselines.chi_square(y)) / 20}
+    tests["fifths"] = lambda y: np.ceil(5 * baselines.chi_square(y)) / 5
+    cell = Cell(covariance.Identity(10), 1, tests)
+    for seed in range(4):
+        rows = experiments.detection(Study(100, seed), cell)
+        assert rows.level.tolist() == ["matched", "lower"]
+        assert 2 * rows.length[0] < rows.length[1]
+    cell = Cell(covariance.Identity(10), 1, {"sum": baselines.chi_square}, heights=range(12))
+    (row,) = experiments.detection(Study(400, 0), cell, alpha=5e-8).itertuples()
+    assert row.level == "its own"
+    assert stats.ncx2.sf(stats.chi2.isf(5e-8, 10), 10, row.length**2) == pytest.approx(
+        0.8, abs=0.08
+    )

@@ -66,7 +66,7 @@ def looks(methods, hue="method"):
 
 
 def test_a_method_keeps_its_look_and_no_two_curves_share_one():
-    told = {"s": 1, "rho": 10, "sigma": 1, "d": 100, "variances": None}
+    told = {"s": 1, "rho": 10, "sigma": 1, "d": 100, "variances": None, "margins": "gaussian"}
     for target in _methods.DEFAULTS:
         names = [*_methods.built_in(target, told), "Mine", "yours: top squares"]
         together = looks(names)

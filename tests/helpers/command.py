@@ -21,3 +21,8 @@ def assert_same(got, expected, rtol=1e-9):
 
 def said(got, kind="warnings"):
     return " ".join(got[kind])
+
+
+def warnings_on_reading(got):
+    """All but the warning on the noise's shape, which Gaussian scores get now and then too."""
+    return [text for text in got["warnings"] if not text.startswith("The middle of the scores")]

@@ -143,7 +143,7 @@ def test_results_say_what_they_assume_and_cannot_decide(y):
     assert (zeros.pvalue, zeros.interval) == (1, (0, np.inf))
     assert "exactly 0" in " ".join(zeros.notes)
     assert "at most 40 of the 400" in " ".join(sn.analyze(y + 5, rho=30).assumptions)
-    assert "give a larger s" in " ".join(sn.analyze(y, rho=30, s=2, sigma=1).notes)
+    assert "give a larger s" in " ".join(sn.analyze(y, rho=30, s=2, sigma=1).warnings)
 
 
 def test_analyze_gathers_the_parts_and_prints(y):

@@ -78,7 +78,7 @@ def test_an_uncentred_series_gets_a_warning_and_a_centred_one_shows_its_event(an
     np.savetxt("centred.txt", rings - rings.mean())
     assert "not centred" in said(answer("raw.txt", "--rho", "series"))
     centred = answer("centred.txt", "--rho", "series")
-    assert centred["warnings"] == []
+    assert "not centred" not in said(centred)
     assert centred["pvalue"] < 1e-6
     assert centred["rho"] == pytest.approx(sn.estimate_series_rho(rings - rings.mean()).upper)
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from command import assert_same, said, save
+from command import assert_same, said, save, warnings_on_reading
 from scipy import stats
 from score_files import KNOWN, NULL, SE, SIGNAL, right, table, two_sided
 
@@ -88,7 +88,7 @@ def test_a_named_column_is_p_values_or_is_refused(answer, refusal):
 def test_an_effect_does_not_pass_for_a_z_score_in_silence(answer):
     assert "holds effects" in said(answer(table(logFC=SIGNAL * SE), *KNOWN))
     assert not answer("s.csv", *KNOWN, "--as-is")["warnings"]
-    assert not answer("s.csv", "--rho", "independent")["warnings"]
+    assert not warnings_on_reading(answer("s.csv", "--rho", "independent"))
 
 
 def test_empty_columns_are_passed_over(answer):

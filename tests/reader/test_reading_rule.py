@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from command import assert_same, said
+from command import assert_same, said, warnings_on_reading
 from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -47,7 +47,7 @@ def test_right_scores_are_never_changed_or_warned_of(answer, form, seed, d, spik
     assume(form != "threshold" or np.sum(FORMS[form](z) < 1) != 1)  # The next test has that case.
     got = answer(table(beta=z * SE[:d], se=SE[:d], p=FORMS[form](z)), *KNOWN)
     assert_same(got, right(z))
-    assert d == 8 or got["warnings"] == []
+    assert d == 8 or warnings_on_reading(got) == []
 
 
 def test_one_pvalue_below_1_cannot_confirm_a_threshold(answer):

@@ -85,6 +85,7 @@ class Table:
         self.headers: list[list[str]] = []
         self.skipped = ""  # The note on what stands above the table.
         self.odd_cells: dict[int, list[pd.Series[str]]] = {}
+        self.row_names: list[NDArray[Any]] = []
         names: list[str] | None
         if isinstance(content, pd.DataFrame):
             names = None if isinstance(content.columns, pd.RangeIndex) else list(content.columns)
@@ -315,11 +316,13 @@ class Table:
         *,
         lenient: Sequence[int] = (),
         hashed: Sequence[int] = (),
+        naming: int | None = None,
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The chosen columns, and then the `hashed` ones, by position and by line number.
 
         In a `lenient` column i, what is no number becomes NaN, and is kept as text in `odd_cells`.
         A `hashed` column is kept only as numbers that tell its cells apart. Missing ones are 0.
+        The text of the hashed column `naming` is kept too, compactly, in `row_names`.
         """
         parts, hashed_parts = [], []
         for chunk in self._chunks(numbers, [*texts, *hashed]):
@@ -332,6 +335,8 @@ class Table:
                 self.odd_cells.setdefault(i, []).append(others)
             columns |= {i: chunk[i].fillna("").astype(str).str.strip() for i in texts}
             parts.append(pd.DataFrame(columns, index=chunk.index))
+            if naming is not None:
+                self.row_names.append(np.array(chunk[naming].fillna("").astype(str).tolist(), "T"))
             hashed_parts.append(pd.DataFrame({i: _hashes(chunk[i]) for i in hashed}, chunk.index))
         return self._joined(parts), pd.concat(hashed_parts)
 

@@ -1,0 +1,59 @@
+"""Signs, in the scores themselves, that the model does not fit them. All of this is empirical."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from sparsenorm._core.checks import FloatArray
+from sparsenorm.inference._pvalue import fitted_log10_pvalue
+from sparsenorm.inference._result import format_pvalue
+from sparsenorm.inference._setting import Setting
+from sparsenorm.inference._shape import fit_shape
+from sparsenorm.inference._sigma import REPEATED
+
+# The evidence of heavy tails that earns a warning: if the fitted tails explain the signal away, and
+# even if they do not.
+_SOME, _STRONG = 1.5, 10.0
+_NEAR = 5  # Neighbouring values on each side, which show how often a value should occur.
+
+
+def repeated_values(y: FloatArray) -> Iterator[str]:
+    """A warning for each value that occurs far more often than rounding or blocks explain.
+
+    It must occur three times as often as either neighbour, and as its negative: a discrete
+    statistic repeats both signs. The most frequent value comes first.
+    """
+    values, counts = np.unique(y, return_counts=True)
+    if counts.max() < 3 or len(values) < 2:
+        return
+    copies = np.bincount(counts).argmax()  # Blocks of equal scores repeat every value.
+    close = np.diff(values) <= 10 * np.median(np.abs(y))  # A far value has no neighbour.
+    below, above = np.r_[0, counts[:-1] * close], np.r_[counts[1:] * close, 0]
+    opposite = np.searchsorted(values[:-1], -values)
+    mirrored = counts[opposite] * (values[opposite] == -values) * (values != 0)
+    suspects = np.flatnonzero(
+        counts >= 3 * np.max([below, above, mirrored], axis=0, initial=copies)
+    )
+    for i in suspects[np.argsort(-counts[suspects], kind="stable")]:
+        near = slice(max(0, i - _NEAR), i + _NEAR + 1)
+        steps = np.diff(values[near])
+        expected = (counts[near].sum() - counts[i]) * steps.min() / steps.sum()
+        chance = special.pdtrc(counts[i] // copies - 2, expected / copies)
+        if len(values) * chance < 1e-3:
+            yield REPEATED.format(counts[i], len(y), values[i] + 0.0)
+
+
+def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
+    """A warning if a signal was found, but the middle of the scores does not look Gaussian."""
+    least = min(_STRONG, _SOME * max(1, 1000 / len(y)))  # Fewer scores fit any tails at all.
+    if 2 * np.count_nonzero(y) <= len(y) or (shape := fit_shape(y, setting)).evidence < least:
+        return
+    log10_pvalue = float(fitted_log10_pvalue(y, shape.setting))
+    if shape.evidence > _STRONG or 10**log10_pvalue > alpha:
+        yield (
+            "The middle of the scores is not Gaussian in shape, so this signal may be false. Heavy "
+            "tails or many moderate signals could each be the cause, and so could skewed noise or "
+            f"strong correlation. With fitted tails ({shape.setting.margin}) the p-value is "
+            f'{format_pvalue(log10_pvalue)}. For that, give margins="fit", or --margins fit.'
+        )

@@ -1,0 +1,113 @@
+"""`analyze` checks its own assumptions, and names the scores that stand clear of the noise."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from command import said
+from scipy import stats
+
+import sparsenorm as sn
+from sparsenorm import covariance as cv
+
+NOISE, PLACE = cv.AR1(1000, 0.6), np.arange(1000)
+Z = NOISE.sample(1, 0)[0]
+
+
+def warned(result, words):
+    return any(words in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("rho", [None, NOISE.frobenius_norm])
+def test_heavy_tails_are_rarely_a_silent_signal_and_tall_spikes_rarely_doubted(rho):
+    heavy = [sn.analyze(y, rho=rho, sigma=1) for y in cv.Copula(NOISE, "student:7").sample(150, 2)]
+    assert np.mean([x.pvalue <= 0.05 for x in heavy]) > 0.6
+    assert np.mean([x.pvalue <= 0.05 and not warned(x, "Heavy tails") for x in heavy]) < 0.1
+    tall = [sn.analyze(y + 8 * (PLACE % 400 == 0), rho=rho, sigma=1) for y in NOISE.sample(150, 3)]
+    assert np.mean([warned(x, "Heavy tails") for x in tall]) < 0.1
+
+
+def test_the_warning_names_both_causes_and_the_fitted_p_value():
+    y = cv.Copula(NOISE, "student:3").sample(1, 0)[0]
+    (text,) = sn.analyze(y, sigma=1).warnings
+    assert "Heavy tails or many moderate signals" in text
+    assert f"the p-value is {sn.analyze(y, sigma=1, margins='fit').pvalue:.3g}." in text
+    assert sn.analyze(y, sigma=1, margins="student:3").warnings == ()
+
+
+def test_overdispersed_counts_are_no_silent_signal():
+    for counts in np.random.default_rng(0).negative_binomial(2, 2 / 42, (40, 1000)):
+        y = counts - np.median(counts)
+        result = sn.analyze(y, rho=32)
+        assert result.pvalue > 0.05 or warned(result, "Heavy tails")
+
+
+@pytest.mark.parametrize("digits", [1, 2, 5])
+@pytest.mark.parametrize(("value", "count"), [(0, 200), (0.3, 300), (-999, 4), (9999.9, 3)])
+def test_a_value_that_repeats_is_named(digits, value, count):
+    y = np.where(count > PLACE, value, Z.round(digits))
+    assert warned(sn.analyze(y, rho=60), f"are exactly {value}, far more")
+
+
+@pytest.mark.parametrize("digits", [0, 1, 2, 3, 15])
+@pytest.mark.parametrize("size", [1, 3, 10])
+def test_rounding_blocks_and_spikes_are_no_such_value(digits, size):
+    draws = cv.Blocks(1000, size).sample(30, 0) + 30 * (PLACE % 400 == 0)
+    assert sum(warned(sn.analyze(y.round(digits), sigma=1), "are exactly") for y in draws) <= 1
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y"])
+def test_dates_out_of_order_get_a_warning(answer, in_empty_folder, form):
+    series = pd.Series(Z, pd.date_range("2019-01-01", periods=1000, name="date"), name="anomaly")
+    shuffled = series.sample(frac=1, random_state=0)
+    for rows, wrong in ((series, False), (series[::-1], False), (shuffled, True)):
+        rows.to_csv("a.csv", date_format=form)
+        assert ("out of order" in said(answer("a.csv", "--rho", "series"))) == wrong
+    assert "out of order" not in said(answer("a.csv"))
+    with pytest.warns(UserWarning, match="out of order"):
+        fit = sn.estimate_series_rho(shuffled)
+    assert warned(sn.analyze(shuffled, rho=fit), "out of order")
+
+
+@pytest.mark.parametrize("margins", ["gaussian", "student:4"])
+@pytest.mark.parametrize("sigma", [1, None])
+def test_the_clear_scores_keep_the_family_wise_error(margins, sigma):
+    draws = cv.Copula(cv.Identity(300), margins).sample(250, 0) + 400 * (np.arange(300) == 5)
+    found = [sn.analyze(y, rho=18, sigma=sigma, alpha=0.2, margins=margins).clear for y in draws]
+    assert all(clear[0] == 5 for clear in found)
+    wrong = sum(len(clear) > 1 for clear in found)
+    assert stats.binomtest(wrong, 250, 0.2, "greater").pvalue > 1e-4
+
+
+def test_the_clear_scores_are_those_of_bonferroni_with_their_labels():
+    cut = stats.norm.isf(0.025 / 999)
+    y = np.clip(Z, -3, 3) * (1 + PLACE / 1e6)
+    y[[1, 4, 7, 9]] = np.nan, 1.001 * cut, -20, 0.999 * cut
+    result = sn.analyze(y, sigma=1, drop_missing=True)
+    assert (result.clear, result.clear_values) == ((7, 4), (-20, 1.001 * cut))
+    named = sn.analyze(pd.Series(y, [f"<g{i}>" for i in PLACE]), sigma=1, drop_missing=True)
+    assert named.clear == ("<g7>", "<g4>")
+    assert "'<g7>': -20" in repr(named)
+    assert "<g7>" not in named._repr_html_()
+    dated = pd.Series(y, pd.date_range("2019-01-01", periods=1000)).dropna()
+    assert "2019-01-08" in json.dumps(sn.analyze(dated, sigma=1).to_dict())
+    assert sn.analyze(Z, sigma=1).clear == ()
+
+
+def test_the_command_names_clear_rows_and_takes_margins(answer, refusal, in_empty_folder):
+    y = Z + 50 * (PLACE == 3)
+    pd.DataFrame({"SNP": [f"rs{i}" for i in PLACE], "z": y}).to_csv("a.csv", index=False)
+    got = answer("a.csv", "--sigma", 1, "--margins", "student:5")
+    assert (got["clear"], got["clear_values"]) == (["rs3"], pytest.approx([y[3]]))
+    assert got["pvalue"] == pytest.approx(2000 * stats.t.sf(y[3] / 0.6**0.5, 5) / 0.6)
+    Path("b.txt").write_text("\n".join(map(str, y)))
+    assert answer("b.txt", "--sigma", 1)["clear"] == [3]
+    assert "margins must be" in refusal("a.csv", "--margins", "cauchy")
+
+
+def test_converted_t_statistics_say_whose_size_is_reported(answer, in_empty_folder):
+    t = np.random.default_rng(0).standard_t(6, 1000)
+    pd.DataFrame({"t": t, "p": 2 * stats.t.sf(abs(t), 6)}).to_csv("a.csv", index=False)
+    assert "are those of the z-scores" in said(answer("a.csv", "--sigma", 1), "notes")
