@@ -31,8 +31,9 @@ def _add_reproduce(commands: Any) -> None:
     )
     parser.set_defaults(run=command.reproduce)
     add = parser.add_argument
-    add("notebooks", nargs="*", metavar="NOTEBOOK", help="a label such as 2 or 6b, a name, or the "
-        "path of your own notebook (default: all of the compendium's)")  # fmt: skip
+    add("notebooks", nargs="*", metavar="NAME", help="a label such as 2 or 6b; the path of your "
+        "own notebook; or the name of a figure, a table or a quoted number, as printed under it "
+        "(default: all of the compendium's notebooks)")  # fmt: skip
     add("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
         help="set a parameter in each notebook that has it")  # fmt: skip
     add("-f", "--parameters-file", type=Path, action="append", default=[], metavar="YAML",

@@ -1,5 +1,5 @@
 """`sparsenorm reproduce`: run notebooks through papermill, and store each run whole.
 
-`command` is the way in. `parameters`, `sources` and `writing` import nothing else of sparsenorm,
-and other folders use them too.
+`command` is the way in. `parameters` and `writing` import nothing else of sparsenorm, and
+`compendium` uses them too.
 """

@@ -3,7 +3,7 @@
 import ast
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,12 @@ import nbformat
 from papermill.translators import PythonTranslator
 
 from sparsenorm._runner import parameters
+from sparsenorm._runner.sources import shown_in
 from sparsenorm._runner.writing import digest
 
-# The line under a heading that tells the reader, and --only-mine, what a section depends on.
+# A section does not use the reader's model if the cell with its heading has this tag. Copies of the
+# notebooks of version 0.4 have this line under the heading instead.
+FIXED_TAG = "fixed-setting"
 FIXED = "*Fixed setting: this section does not use your `d`, `s`, `noise` or `rho`.*"
 
 _INJECTED, _LEFT_OUT = "injected-parameters", "left-out"
@@ -91,7 +94,7 @@ def fixed_sections(notebook: Any) -> dict[str, str]:
     found, title = {}, None
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and len(parts := _HEADING.split(cell.source)) > 1:
-            title = parts[-2] if FIXED in parts[-1] else None
+            title = parts[-2] if FIXED_TAG in _tags(cell) or FIXED in parts[-1] else None
         elif cell.cell_type == "code" and title and not _only_defines(cell.source):
             found[cell.id] = title
     return found
@@ -101,7 +104,7 @@ def note_left_out(notebook: Any, titles: list[str]) -> None:
     """Say, below the first cell, which sections were not run, if any."""
     if not titles:
         return
-    text = "**This run used `--only-mine`.** The code of these sections was left out:\n\n"
+    text = "**This run is not complete.** It left out the code of these parts:\n\n"
     text += "\n".join(f"- {title}" for title in titles)
     note = nbformat.v4.new_markdown_cell(text, metadata={"tags": [_LEFT_OUT]})
     note.id = _LEFT_OUT
@@ -113,14 +116,30 @@ def as_bytes(notebook: Any) -> bytes:
     return f"{nbformat.writes(notebook)}\n".encode()
 
 
+def _not_needed(
+    notebook: Any, shown: dict[str, str], names: list[str], skipped: Container[str]
+) -> dict[str, str]:
+    """The cells after the last of these results. If none is in a fixed section, those too."""
+    wanted, fixed = {shown[name] for name in names}, fixed_sections(notebook)
+    if any(cell in skipped for cell in wanted):
+        raise ValueError(
+            f"--only-mine would leave out {' or '.join(names)}: it has a fixed setting"
+        )
+    ids = [cell.id for cell in notebook.cells]
+    later = dict.fromkeys(ids[max(map(ids.index, wanted)) + 1 :], f"all after {', '.join(names)}")
+    return (fixed if wanted.isdisjoint(fixed) else {}) | later
+
+
 class Notebook:
     """A notebook as it was when the command began. All points of a sweep run these same cells."""
 
-    def __init__(self, path: Path, *, is_ours: bool, only_mine: bool) -> None:
+    def __init__(self, path: Path, *, is_ours: bool, only_mine: bool, names: list[str]) -> None:
         self.path, self.digest, self.cleared = path, digest(path), cleared(path)
         self.code = [cell.source for cell in self.cleared.cells if cell.cell_type == "code"]
         self.defaults = parameters.current(path)
         self.skipped = fixed_sections(self.cleared) if only_mine else {}
+        if names:  # Only what the reader names is needed.
+            self.skipped |= _not_needed(self.cleared, shown_in(path), names, self.skipped)
         self.left_out = list(dict.fromkeys(self.skipped.values()))
         self.outputs = parameters.outputs(path)
         self.no_effect = ("workers", "scheduler") if is_ours else ()  # They change no result.

@@ -48,10 +48,15 @@ def reproduce(args: Namespace) -> None:
     from sparsenorm._runner._folder import Folder
 
     own = sources.own_notebooks(root)
-    plan = parameters.resolve(sources.select(args.notebooks, own), given, own)
+    named = sources.select(args.notebooks, own)
+    plan = parameters.resolve(list(named), given, own)
     grids = {path: _sweep.grid(path, sweep, path in own) for path in plan}
     folder, reference = Folder(Path(out or "results").expanduser()), None
-    if root and set(plan) <= set(own) and not any((given, out, sweep, formats, only_mine)):
+    if (
+        root
+        and set(plan) <= set(own)
+        and not any((given, out, sweep, formats, only_mine, *named.values()))
+    ):
         sources.require_writable(root, root / "notebooks", root / "figures")
         reference, formats = Checkout(root), ["pdf"]
     else:
@@ -67,8 +72,10 @@ def reproduce(args: Namespace) -> None:
         say(f"Running {', '.join(path.stem for path in plan)}{points}")
         jobs, installed = [], _provenance.installed()
         for path, values in plan.items():
-            source = _cells.Notebook(path, is_ours=path in own, only_mine=only_mine)
-            if only_mine:
+            source = _cells.Notebook(
+                path, is_ours=path in own, only_mine=only_mine, names=named[path]
+            )
+            if only_mine or named[path]:
                 say(f"Left out of {path.stem}: {'; '.join(source.left_out) or 'nothing'}")
             for point in grids[path]:
                 here = Folder(folder.path / _sweep.folder_name(point))

@@ -1,9 +1,12 @@
 """Which notebook a name on the command line means, and where a run may write."""
 
+import difflib
 import tempfile
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
+
+from sparsenorm._runner.parameters import load
 
 PACKAGE = Path(__file__).resolve().parents[1]
 _LONGEST = ("A", "Bb", "G", "Ab", "B", "E")
@@ -46,9 +49,40 @@ def own_notebooks(root: Path | None) -> list[Path]:
     return sorted({label(path): path for path in longest_first}.values())
 
 
-def select(names: Sequence[str], own: list[Path]) -> list[Path]:
-    """The notebooks with these paths, names or labels, or all of the compendium's."""
-    chosen: dict[str, Path] = {}
+def shown_in(notebook: Path) -> dict[str, str]:
+    """For each figure, table and quoted number of an executed notebook, the id of its cell."""
+    found = {}
+    for cell in load(notebook)["cells"]:
+        for output in cell.get("outputs", []):
+            record = output.get("metadata", {}).get("sparsenorm", {})
+            names = [record.get("figure"), *record.get("tables", ()), *record.get("values", ())]
+            found |= dict.fromkeys(filter(None, names), cell.get("id", ""))
+    return found
+
+
+def _showing(name: str, own: list[Path]) -> Path:
+    """The one notebook that shows NAME, or LABEL.NAME."""
+    prefix, _, short = name.rpartition(".")
+    shown = {path: shown_in(path) for path in own if prefix.lower() in ("", label(path).lower())}
+    found = [path for path in shown if short in shown[path]]
+    if len(found) > 1:
+        options = ", ".join(f"{label(path)}.{short}" for path in found)
+        raise ValueError(f"several notebooks show {name!r}. Give one of {options}")
+    if not found:
+        close = difflib.get_close_matches(short, [x for names in shown.values() for x in names], 1)
+        raise ValueError(
+            f"unknown notebook {name!r}. Give a path, one of {', '.join(map(label, own))}, or the "
+            "name of a figure, a table or a number" + "".join(f". Did you mean {x}?" for x in close)
+        )
+    return found[0]
+
+
+def select(names: Sequence[str], own: list[Path]) -> dict[Path, list[str]]:
+    """The notebooks that these names mean, or all of ours. With each, the results that are named.
+
+    A name is a path, the name or label of a notebook, or that of a figure, a table or a number.
+    """
+    chosen: dict[Path, list[str]] = {}
     for name in names:
         path, stem = Path(name).expanduser(), name.removesuffix(".ipynb").lower()
         found = [p for p in own if stem in (p.stem.lower(), label(p).lower())]
@@ -57,12 +91,12 @@ def select(names: Sequence[str], own: list[Path]) -> list[Path]:
             found = [p.parent.resolve() / p.name for p in paths if p.is_file()]
             if not found:
                 raise ValueError(f"there is no notebook at {name}")
-        if not found:
-            known = ", ".join(notebook.stem for notebook in own)
-            raise ValueError(f"unknown notebook {name!r}. Give a path, or one of {known}")
-        if chosen.setdefault(found[0].stem, found[0]) != found[0]:
-            raise ValueError(f"two of the notebooks are called {found[0].name}: run each by itself")
-    return list(chosen.values()) or own
+        path = found[0] if found else _showing(name, own)
+        if any(other.stem == path.stem and other != path for other in chosen):
+            raise ValueError(f"two of the notebooks are called {path.name}: run each by itself")
+        whole = found or chosen.get(path) == []
+        chosen[path] = [] if whole else [*chosen.get(path, ()), name.rpartition(".")[2]]
+    return chosen or {path: [] for path in own}
 
 
 def require_no_reference(out: Path, own: list[Path]) -> None:

@@ -54,16 +54,15 @@ __all__ += ["at_least", "at_most", "divided", "geometric_mean", "largest", "larg
 __all__ += ["quotient", "relative", "smallest"]
 
 _ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
+_SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and need no name shown.
 _TOO_FEW = "**Too few replications** ({}) to {}. Rerun with at least {}."
-_MEANING_OF_LEVEL = (
-    " (*Level* means that the factor is closer to 1, by three standard errors, than to the growth"
-    " of log d. From 10⁸ to 10¹², log d grows by 1.5.)"
-)
 
 
-def _markdown(text: str, **record: Any) -> None:
+def _markdown(text: str, *, names: Sequence[str] = (), **record: Any) -> None:
+    """`names` are printed small, below the text: `sparsenorm reproduce` takes each of them."""
+    footnote = f"\n\n<sub>{', '.join(f'`{name}`' for name in names)}</sub>" if names else ""
     metadata = {"sparsenorm": record} if record else {}
-    display({"text/markdown": text, "text/plain": text}, raw=True, metadata=metadata)
+    display({"text/markdown": text + footnote, "text/plain": text}, raw=True, metadata=metadata)
 
 
 def literal(text: object) -> str:
@@ -137,7 +136,8 @@ def _show_table(shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None) ->
     rows += [[number(x) for x in row] for row in shown.itertuples(index=False)]
     lines = ["| " + " | ".join(row) + " |" for row in rows]
     lines.insert(1, "|" + "---|" * len(shown.columns))
-    _markdown("\n".join(lines), tables={name or "": rows}, numbers=packed(as_numbers(numbers)))
+    record = {"tables": {name or "": rows}, "numbers": packed(as_numbers(numbers))}
+    _markdown("\n".join(lines), names=[name] if name else [], **record)
 
 
 def table(frame: pd.DataFrame, name: str | None = None) -> None:
@@ -193,13 +193,14 @@ def conclude(template: str, **values: Any) -> None:
     pairs = {name: value_and_error(x) for name, x in values.items()}
     rows = [(name, *pair) for name, pair in pairs.items() if pair]
     numbers = pd.DataFrame(rows, columns=["name", "value", "se"])
-    _markdown(template.format(**texts), values=texts, numbers=packed(numbers))
+    names = [name for name, *_ in rows if f"{{{name}}}" in template and name not in _SETTING]
+    _markdown(template.format(**texts), names=names, values=texts, numbers=packed(numbers))
 
 
-def _announce(verdict: str, name: str, claim: str, rule: str = "") -> None:
+def _announce(verdict: str, name: str, claim: str) -> None:
     assert verdict != _verdicts.FAILS, f"the draws contradict the claim that {claim}"
     more = " Rerun with more replications." if verdict == _verdicts.UNDECIDED else ""
-    _markdown(f"*Verdict:* **{verdict}**.{more}{rule}", values={name: verdict})
+    _markdown(f"*Verdict:* **{verdict}**.{more}", values={name: verdict})
 
 
 def trends(
@@ -231,7 +232,10 @@ def trends(
     found, verdict = _verdicts.of_trends(frame, level, growing)
     claims = [
         f"{words} for " + " and ".join(f"“{method}”" for method in methods)
-        for words, methods in (("is level", level), ("grows", growing))
+        for words, methods in (
+            ("grows more slowly than log d (is *level*)", level),
+            ("grows", growing),
+        )
         if methods
     ]
     claim = f"{of} " + ", and ".join(claims)
@@ -239,7 +243,7 @@ def trends(
     shown = found.assign(risk=list(map(with_error, found.risk, found.se)))
     shown = shown.drop(columns=["se", "claim"]).rename(columns={"risk": "growth factor"})
     _show_table(shown, found.rename(columns={"risk": "growth"}), f"{name}_trend")
-    _announce(verdict, f"{name}_verdict", claim, _MEANING_OF_LEVEL)
+    _announce(verdict, f"{name}_verdict", claim)
 
 
 def bounded(frame: pd.DataFrame, bound: Any, name: str, claim: str) -> None:

@@ -129,6 +129,7 @@ def show(figure: Figure, name: str) -> None:
         record[kind] = base64.b64encode(vector).decode()
     content = {"image/png": image, "text/plain": f"Figure: {name.replace('_', ' ')}"}
     display(content, raw=True, metadata={"sparsenorm": record})
+    display({"text/markdown": f"<sub>`{name}`</sub>"}, raw=True)  # For `sparsenorm reproduce`.
 
 
 def save(figure: Figure, path: str | Path) -> None:

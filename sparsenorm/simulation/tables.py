@@ -152,6 +152,9 @@ def trend(frame: pd.DataFrame, method: str) -> str:
     two values of log d, which is 1.5 for 10^12 and 10^8. The answer is "level" if the growth is
     three standard errors below the midpoint of those two, and "growing" if it is three above.
 
+    So "level" rules out growth by a full logarithm, and no more. A ratio that falls, or that grows
+    like the root of log d, can be called level too.
+
     Examples
     --------
     >>> import pandas as pd

@@ -15,7 +15,6 @@ from sparsenorm.compendium._record import record_of
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = own_notebooks(ROOT)
-MINE = "*Your model: this section follows your parameters.*"
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -24,7 +23,7 @@ def code(path):
 
 
 def test_the_list_of_contents_has_every_notebook():
-    assert sorted(ROOT.glob("notebooks/*.ipynb")) == NOTEBOOKS
+    assert sorted(ROOT.glob("notebooks/*.ipynb")) == sorted(NOTEBOOKS)
 
 
 @each_notebook
@@ -40,13 +39,18 @@ def test_a_cell_run_twice_gives_the_same_answer(path):
 
 
 @each_notebook
-def test_every_section_with_code_says_whether_it_follows_the_readers_model(path):
-    marks = None
-    for cell in nbformat.read(path, 4).cells[3:]:
-        if cell.cell_type == "code":
-            assert marks == 1, cell.source
-        elif len(parts := re.split(r"(?m)^#+ .*", cell.source)) > 1:
-            marks = (MINE in parts[-1]) + (_cells.FIXED in parts[-1])
+def test_the_first_cell_lists_the_sections_that_follow_the_readers_model(path):
+    notebook = nbformat.read(path, 4)
+    titles = {"mine": [], "fixed": []}
+    for cell in notebook.cells[3:]:
+        assert "Your model:" not in cell.source and _cells.FIXED not in cell.source
+        if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^#+ +(.*)", cell.source)):
+            title, fixed = found[-1], _cells.FIXED_TAG in cell.metadata.get("tags", [])
+        elif cell.cell_type == "code":
+            titles["fixed" if fixed else "mine"].append(title)
+    listed = notebook.cells[0].source.partition("**When you rerun it.**")[2]
+    mixed = titles["fixed"] and MODEL & set(parameters.declared(path))
+    assert re.findall("“(.*?)”", listed) == (list(dict.fromkeys(titles["mine"])) if mixed else [])
 
 
 @each_notebook

@@ -18,6 +18,7 @@ from packaging.utils import canonicalize_name
 
 from sparsenorm import __version__
 from sparsenorm._runner import parameters
+from sparsenorm._runner.sources import own_notebooks
 
 FOLDED = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
 SOLUTION = {"tags": ["hide-cell"], "jupyter": {"outputs_hidden": True, "source_hidden": True}}
@@ -25,7 +26,7 @@ SOLUTION = {"tags": ["hide-cell"], "jupyter": {"outputs_hidden": True, "source_h
 
 @pytest.fixture(scope="module")
 def notebooks(root):
-    found = {path: nbformat.read(path, 4) for path in sorted(root.glob("notebooks/*.ipynb"))}
+    found = {path: nbformat.read(path, 4) for path in own_notebooks(root)}
     assert found
     return found
 
