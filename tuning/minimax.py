@@ -11,7 +11,7 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
 from sparsenorm.minimax import _without_rho
 from sparsenorm.minimax._known_sigma import Rule, ThresholdConstants
-from sparsenorm.minimax._search import every_case, with_risk, worst_of
+from sparsenorm.minimax._search import every_case, with_risk
 from sparsenorm.simulation import Study, ordered_map
 
 _POWER = 8  # A high power mean attends to the worst cells, and is smoother than their maximum.
@@ -29,7 +29,14 @@ def _ratios(
 ) -> list[float]:
     bound, draws = minimax.lower_bound(study, s=s, d=d, rho=rho).risk, 4 * study.replications
     rules = (Rule.of(s, d, rho, constants) for constants in candidates)
-    return [worst_of(rule, rho, draws, study.seed).risk / bound for rule in rules]
+    return [
+        max(
+            with_risk(case, rule(x)).risk
+            for case, x in every_case(s, d, rho, rule.thresholds, draws, study.seed)
+        )
+        / bound
+        for rule in rules
+    ]
 
 
 def objective(study: Study, candidates: list[ThresholdConstants]) -> FloatArray:

@@ -16,6 +16,7 @@ from sparsenorm.simulation import Study, ordered_map
 __all__ = ["grid", "measure", "price_of_not_knowing_rho", "show_map"]
 
 _ROWS = ("ρ = d", "midway", "ρ² = 10 d", "ρ² = 3 d", "independent")
+_TOLD = ("estimate", "estimate_norm")  # Our two rules that are told rho.
 _COLUMNS = ("1", "√ρ", "ρ/30", "ρ/6", "ρ/2", "ρ", "4ρ", "d")
 
 
@@ -38,7 +39,7 @@ def grid(dimensions: Iterable[int]) -> pd.DataFrame:
 
 def _bracket(study: Study, s: int, d: int, rho: float) -> dict[str, Any]:
     low = minimax.lower_bound(study, s=s, d=d, rho=rho)
-    high = minimax.worst_found(study, s=s, d=d, rho=rho)
+    high, rule = min(zip(minimax.worst_of_each(study, s, d, rho, *_TOLD), _TOLD, strict=True))
     ratio = high.risk / low.risk
     return {
         "lower": low.risk,
@@ -46,6 +47,7 @@ def _bracket(study: Study, s: int, d: int, rho: float) -> dict[str, Any]:
         "worst": high.risk,
         "worst_se": high.se,
         "signal": high.signal,
+        "rule": rule,
         "risk": ratio,
         "se": ratio * math.hypot(low.se / low.risk, high.se / high.risk),
     }
@@ -59,18 +61,25 @@ def _for_each(function: Callable[..., Any], study: Study, settings: pd.DataFrame
 
 
 def measure(study: Study, settings: pd.DataFrame) -> pd.DataFrame:
-    """For each row's sizes: the `lower` bound, the `worst` found, and as `risk` their ratio."""
+    """For each row's sizes: the `lower` bound, the `worst` found, and as `risk` their ratio.
+
+    The worst error is that of the better `rule`: `minimax.estimate` or `estimate_norm`.
+    """
     return _for_each(_bracket, study, settings)
 
 
 def _price(study: Study, s: int, d: int, rho: float) -> dict[str, float]:
-    told, blind = (minimax.worst_found(study, s=s, d=d, rho=rho, told_rho=x) for x in (True, False))
+    blind, *others = minimax.worst_of_each(study, s, d, rho, "estimate_without_rho", *_TOLD)
+    told = min(others)
     ratio = blind.risk / told.risk
     return {"risk": ratio, "se": ratio * math.hypot(told.se / told.risk, blind.se / blind.risk)}
 
 
 def price_of_not_knowing_rho(study: Study, settings: pd.DataFrame) -> pd.DataFrame:
-    """For each row's sizes, as `risk`: the worst error found without rho, over that with it."""
+    """For each row's sizes, as `risk`: the worst error found without rho, over that with it.
+
+    The second is that of the better of `minimax.estimate` and `estimate_norm`.
+    """
     return _for_each(_price, study, settings)
 
 

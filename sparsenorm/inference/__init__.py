@@ -17,6 +17,7 @@ from sparsenorm.inference._inputs import aligned as aligned
 from sparsenorm.inference._inputs import require_size as require_size
 from sparsenorm.inference._interval import Interval, norm_interval
 from sparsenorm.inference._norm import estimate_norm
+from sparsenorm.inference._norm import tuned_rule as tuned_rule
 from sparsenorm.inference._pvalue import SignalTest, signal_test
 from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._result import format_pvalue as format_pvalue

@@ -80,6 +80,12 @@ def _given_s(setting: Setting, s: int, constants: InferenceConstants) -> ExcessR
     return [t, t + _REACH], squared_norm
 
 
+def tuned_rule(s: int, d: int, rho: float) -> ExcessRule:
+    """`estimate_norm` given s, rho and sigma = 1: its thresholds, and the norm from their T's."""
+    thresholds, squared_norm = _given_s(Setting.of(d, rho, s, 1.0, None), s, FITTED)
+    return thresholds, lambda total: np.sqrt(np.maximum(squared_norm(total), 0))
+
+
 def _any_s(setting: Setting, constants: InferenceConstants) -> ExcessRule:
     """Take the largest centred T, after a penalty that keeps pure noise near zero."""
     rho, lowest, floor = setting.rho, 0.0, math.log1p(setting.d)

@@ -6,9 +6,9 @@ part of the noise is drawn once, and serves every signal. A `Study` gives the sa
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -17,6 +17,7 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
 from sparsenorm._core.sums import sum_of_squares
+from sparsenorm.inference import tuned_rule
 from sparsenorm.minimax._bayes import LARGEST_D, dealt
 from sparsenorm.minimax._known_sigma import Rule
 from sparsenorm.minimax._room import largest_block, most_blocks, spare
@@ -194,10 +195,23 @@ def with_risk(case: WorstFound, estimates: FloatArray) -> WorstFound:
     )
 
 
-def worst_of(rule: Rule, rho: float, n: int, seed: int) -> WorstFound:
-    """`worst_found`, for any rule of this form."""
-    cases = every_case(rule.s, rule.d, rho, rule.thresholds, n, seed)
-    return max((with_risk(case, rule(excess)) for case, excess in cases), key=lambda x: x.risk)
+def worst_of_each(study: "Study", s: int, d: int, rho: float, *names: str) -> list[WorstFound]:
+    """`worst_found` for any of "estimate", "estimate_without_rho" and "estimate_norm".
+
+    They share their draws.
+    """
+    s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
+    told, bands = Rule.of(s, d, rho), Bands(s, checks.diagonal(None, d))
+    rules: dict[str, tuple[Any, Any]] = {
+        "estimate": (told.thresholds, told),
+        "estimate_without_rho": (bands.edges, partial(refined, bands)),
+        "estimate_norm": tuned_rule(s, d, rho),
+    }
+    levels = np.unique(np.concatenate([rules[name][0] for name in names]))
+    chosen = [(np.searchsorted(levels, rules[name][0]), rules[name][1]) for name in names]
+    cases = every_case(s, d, rho, levels.tolist(), max(500, 4 * study.replications), study.seed)
+    found = [[with_risk(case, rule(x.T[at].T)) for at, rule in chosen] for case, x in cases]
+    return [max(column, key=lambda x: x.risk) for column in zip(*found, strict=True)]
 
 
 def worst_found(study: "Study", *, s: int, d: int, rho: float, told_rho: bool = True) -> WorstFound:
@@ -238,10 +252,4 @@ def worst_found(study: "Study", *, s: int, d: int, rho: float, told_rho: bool = 
     >>> round(minimax.worst_found(Study(500, seed=0), s=100, d=10_000, rho=1000).risk, -2)
     200.0
     """
-    s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
-    n = max(500, 4 * study.replications)
-    if told_rho:
-        return worst_of(Rule.of(s, d, rho), rho, n, study.seed)
-    bands = Bands(s, checks.diagonal(None, d))
-    cases = every_case(s, d, rho, bands.edges.tolist(), n, study.seed)
-    return max((with_risk(case, refined(bands, x)) for case, x in cases), key=lambda x: x.risk)
+    return worst_of_each(study, s, d, rho, "estimate" if told_rho else "estimate_without_rho")[0]

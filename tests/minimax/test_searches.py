@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from sparsenorm import covariance as cv
-from sparsenorm import estimators, minimax
+from sparsenorm import estimate_norm, estimators, minimax
 from sparsenorm.minimax import _search
 from sparsenorm.simulation import Cell, Study
 
@@ -59,3 +59,12 @@ def test_the_stand_in_draws_have_the_mean_and_variance_of_the_excesses(count, he
         centred = (column - count * mean) / np.sqrt(count * (square - mean**2))
         for x, expected in ((centred, 0), (centred**2, 1)):
             assert abs(x.mean() - expected) < 4 * x.std() / n**0.5
+
+
+def test_the_search_covers_the_estimate_for_data_which_can_be_the_better_one():
+    sizes, study = (500, 10**6, 1000), Study(1000, 0)
+    ours, tuned = minimax.worst_of_each(study, *sizes, "estimate", "estimate_norm")
+    method = {"tuned": partial(estimate_norm, s=500, rho=1000, sigma=1)}
+    row = study.table([Cell(cv.Identity(10**6), 500, method, heights=[tuned.height])]).iloc[0]
+    assert abs(row.risk - tuned.risk) < 4 * np.hypot(row.se, tuned.se)
+    assert tuned.risk + 4 * tuned.se < ours.risk
