@@ -113,24 +113,33 @@ def detection(study: Study, cell: Cell, alpha: float = 0.05, power: float = 0.8)
     Notes
     -----
     A p-value is compared with its own `alpha`-quantile under pure noise, so the level is "matched".
-    If many p-values tie there, only smaller ones reject, and the level is "lower". A test runs at
-    "its own" level if it has no p-values, or if under ten of the draws should reject. If that level
-    is over `alpha` by three standard errors, it is "too high", and the length is left out. The
-    standard error of a length leaves out the smaller one of the quantile.
+    If many p-values tie there, only smaller ones reject, and the level may be "lower". A test runs
+    at "its own" level if it has no p-values, or if under ten of the draws should reject. If that
+    level is over `alpha` by three standard errors, it is "too high", and the length is left out.
+    The standard error of a length leaves out the smaller one of the quantile.
     """
     many = replace(study, replications=10 * study.replications, seed=study.seed + 1)
+
+    def measured(null: Cell, loss: Any, quantile: float | None = None) -> list[float]:
+        return list(
+            many.table([replace(null, loss=loss)], quantile=quantile)[["risk", "se"]].iloc[0]
+        )
+
     rows, slack = [], 3 * (alpha / many.replications) ** 0.5
     for name, method in cell.methods.items():
-        alone = replace(cell, methods={name: method}, loss=partial(rejection, alpha=alpha))
+        alone = replace(cell, methods={name: method})
         null = replace(alone, heights=[0], placements=["scattered"], signals=["equal"])
-        rate, se = many.table([null])[["risk", "se"]].iloc[0]
-        cut, level = many.table([replace(null, loss=_pvalues)], quantile=alpha).risk[0], "matched"
+        rate, se = measured(null, partial(rejection, alpha=alpha))
+        cut, level = measured(null, _pvalues, alpha)[0], "matched"
         if cut < 0 or alpha * many.replications < 10:
             cut, level = alpha, "too high" if rate - 3 * se > alpha else "its own"
-        elif (
-            many.table([replace(null, loss=partial(rejection, alpha=cut))]).risk[0] > alpha + slack
-        ):
-            cut, level = np.nextafter(cut, -1), "lower"
+        elif measured(null, partial(rejection, alpha=cut))[0] > alpha + slack:
+            cut = np.nextafter(cut, -1)
+            level = (
+                "lower"
+                if measured(null, partial(rejection, alpha=cut))[0] < alpha - slack
+                else level
+            )
         found = study.detectable([replace(alone, loss=partial(rejection, alpha=cut))], power=power)
         length = found[["norm", "se"]].iloc[0] / (np.nan if level == "too high" else cell.sigma)
         rows.append((name, rate, se, *length, level))
