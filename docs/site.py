@@ -13,10 +13,12 @@ ROOT = Path(__file__).resolve().parents[1]
 # The notebooks of each track, by label, in the order of the README.
 TRACKS = {
     "The paper, section by section": "1 2 3 4 5 6a 6b",
-    "Our new results": "G E F",
+    "Our new results": "G E F H",
     "Your own data or estimator": "C D A Ab B Bb",
 }
-MANUAL = "methods files notebooks results symbols studies performance upgrading extending"
+MANUAL = (
+    "statements methods files notebooks results symbols studies performance upgrading extending"
+)
 LIBRARY = (
     "minimax estimators rates covariance simulation simulation.tables inference groups baselines "
     "lower_bounds exact gaussian"

@@ -51,7 +51,7 @@ def own_notebooks(root: Path | None) -> list[Path]:
 
 def shown_in(notebook: Path) -> dict[str, str]:
     """For each figure, table and quoted number of an executed notebook, the id of its cell."""
-    found = {}
+    found: dict[str, str] = {}
     for cell in load(notebook)["cells"]:
         for output in cell.get("outputs", []):
             record = output.get("metadata", {}).get("sparsenorm", {})

@@ -27,7 +27,8 @@ def repeated_values(y: FloatArray) -> Iterator[str]:
     values, counts = np.unique(y, return_counts=True)
     if counts.max() < 3 or len(values) < 2:
         return
-    copies = np.bincount(counts).argmax()  # Blocks of equal scores repeat every value.
+    # Blocks of equal scores make most counts a multiple of their size.
+    copies = max(k for k in (1, *np.unique(counts)[:20]) if np.mean(counts % k == 0) > 0.7)
     close = np.diff(values) <= 10 * np.median(np.abs(y))  # A far value has no neighbour.
     below, above = np.r_[0, counts[:-1] * close], np.r_[counts[1:] * close, 0]
     opposite = np.searchsorted(values[:-1], -values)
