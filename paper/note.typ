@@ -5,9 +5,9 @@
   [The norm of a sparse vector, \ without knowing how correlated the noise is],
   [
     A sparse vector is observed in Gaussian noise with unknown correlations. Wang, Yang and Tsybakov @paper found the best possible
-    rate for estimating its Euclidean norm, given a bound on the Frobenius norm of the noise covariance. We show that this bound need not be known:
-    an estimator with no tuning parameter attains the rate for every covariance at once. We find the exact constant in the rate, and attain it without the bound too.
-    We keep the rate in mean square when the noise level is unknown, and show which of the three inputs cannot be dropped together.
+    rate for estimating its Euclidean norm, given a bound on the Frobenius norm of the noise covariance. We show that this bound $rho$ need not be known, if the noise level and a bound $s$ on the number of non-zero entries are:
+    an estimator with no tuning parameter attains the rate for every covariance at once. For $rho^2 >= 2 d$ in dimension $d$, we find the exact constant in the limit where $min(rho^2 \/ s^2, d \/ s)$ grows, and attain it without $rho$ too.
+    For unit variances and $s <= min(rho, d \/ 4)$, we keep the rate in mean square when the noise level is unknown. For known margins with heavy tails, and $rho^2 >= 2 d$, the rate is a quantile of the noise.
   ],
 )
 
@@ -16,6 +16,8 @@
 #include "note/known_sigma.typ"
 #include "note/unknown_sigma.typ"
 #include "note/unknown_sparsity.typ"
+#include "note/heavy_tails.typ"
+#include "note/open_problems.typ"
 
 #set text(size: 9.5pt)
 #bibliography("references.yml", title: [References])

@@ -21,8 +21,8 @@ $ m = min(s, rho), wide M = max(1, min(rho^2 / s^2, d / s)), wide L = 2 log M. $
 If $rho^2 >= 2 d$, then $M$ is about the number of blocks of $s$ equal noise values for which the class has room: each block takes $s^2$ of the budget $rho^2$, and $s$ of the $d$ scores.
 $Z$ is a standard normal variable, $p(t) = PP(Z^2 > t)$, and $x_+ = max(x, 0)$. The letters $C$ and $c$ stand for positive absolute constants, which may change from line to line.
 
-Our results keep the numbers S14, S15 and so on under which the `sparsenorm` compendium first stated them. Its supplement has Propositions S1 to S13, S18 and S19,
-and its notebooks E, F and G have the experiments. We write ± for one Monte Carlo standard error.
+Our results keep the numbers S14, S15 and so on under which the `sparsenorm` compendium first stated them. Its supplement has Propositions S1 to S13, S18, S19, S27 and S28,
+and its notebooks E to H have the experiments. We write ± for one Monte Carlo standard error.
 
 = The rate without knowing $rho$ <without-rho>
 
@@ -40,7 +40,7 @@ Here $clip(x, a, b)$ is the point of $[a, b]$ nearest to $x$. The _clipped count
 For known variances $v_i = Sigma_(i i) in (0, 1]$, let $N(t)$ add up $v_i$ over the scores with $Y_i^2 > sigma^2 v_i t$. Then replace $d$ by $sum v_i$ in $B_k$, and $s$ by the sum of the $s$ largest $v_i$ in $tilde(B)_k$.
 
 #theorem(20)[the rate without $rho$][
-  For every covariance with variances in $(0, 1]$ and $norm(Sigma)_F <= rho$, the risk of the clipped count is at most
+  Let $s$ and $sigma$ be known. For every covariance with variances in $(0, 1]$ and $norm(Sigma)_F <= rho$, the risk of the clipped count is at most
   $ m (1 + sqrt(L + 7))^2 <= 20 phi.alt. $
 ]
 
@@ -78,9 +78,9 @@ The _refined rule_ is $sigma thin g_W (A)$. The two constants in $hat(rho)$ and 
 ]
 
 The approach to these limits is slow, so we also measured the risk at finite sizes (@error). Over #measured("G", "price_count") settings with $d = 10^3$ and $10^6$, none of them used in the fit, the refined rule's worst error found was
-#measured("G", "price_mean") times that of a rule which is told $rho$ and tuned for finite sizes (supplement, Appendix A), in the geometric mean. The largest ratio was #measured("G", "price_most").
+#measured("G", "price_mean") times that of the better of our two rules that are told $rho$ and tuned for finite sizes (both are in the supplement), in the geometric mean. The largest ratio was #measured("G", "price_most").
 
-#shown("error_against_rho", width: 72%)[Worst squared error for $s = 10^4$ and $d = 10^8$. The lower bound is a Bayes risk. The middle curve is the refined rule's worst error in a search over blocks of equal noise values, and is no upper bound. The paper's threshold was chosen for its proof, not for its constant.] <error>
+#shown("error_against_rho", width: 72%)[Worst squared error for $s = 10^4$ and $d = 10^8$. The lower bound is a Bayes risk. Our curve is the refined rule's worst error in a search over blocks of equal noise values, and is no upper bound. Most of the gap to the paper's estimator is due to the constant 3 in its threshold, which serves its proof, as the curve with $sqrt(2)$ shows.] <error>
 
 = An unknown noise level <no-sigma>
 
@@ -113,7 +113,7 @@ $ l = log(1 + rho^2 \/ s^2), wide kappa = 2 log(e d \/ s). $
     ([$rho$ and $sigma$], [Nothing in the rate if $s <= min(rho, d \/ 4)$. For $s > rho$ the question is open], [S22]),
     ([$s$], [At most a logarithm. If $rho^2 >= 2 d$, the rate for all $s$ at once is $min(s, rho) log d$], [S23]),
     ([$s$ and $rho$], [A power of $d$], [S24]),
-    ([$s$ and $sigma$], [A power of $d$, once $rho$ is a large multiple of $d \/ sqrt(log d)$], [S17]),
+    ([$s$ and $sigma$], [If $rho$ is a fixed share of $d$: a risk of order $d$ with no signal, for any rule that keeps the rate at $s$ of order $d$], [S17]),
   ), size: 9.5pt),
   kind: table,
   caption: [The price of not knowing each input.],
@@ -140,14 +140,36 @@ So $R_0$ or $R_"ind"$ is at least $d^(3\/4) \/ 256$, although the rate is of ord
 #proposition(17)[neither $s$ nor $sigma$][
   Let $k$ scores have independent noise, and let the other $d - k$ form $b$ blocks of equal noise values. For any estimator, let $R_0$ be its risk at $theta = 0$ and $sigma = 1$, and let $R_k$ be its worst risk over all $sigma$ and all signals with $k$ spikes. For every $0 < a < 1$,
   $ sqrt(k (1 - a^2)) <= sqrt(R_0 \/ a^b) + a sqrt(R_k). $
-  In particular, let $k$ be a fixed share of $d$, and let $R_k <= c_0 k$ on the class with $s = k$, as the rate requires. There are constants $c_1$ and $c_2$, which depend on that share and on $c_0$, such that if $rho >= c_1 d \/ sqrt(log d)$, then $R_0 >= c_2 sqrt(d)$ for some covariance of the class.
+  In particular, let $k$ be a fixed share of $d$, and let $R_k <= c_0 k$ on the class with $s = k$, as the rate requires. Take $c_0 >= 1$. Then $R_0 >= k (4 c_0)^(-b\/2) \/ 8$ with $b = ceil(d^2 \/ (rho^2 - d))$, for some covariance of the class.
 ]
 
+If $rho$ is a fixed share of $d$, then $b$ is bounded, and $R_0$ is of order $d$ where the rate for one spike is $log d$. For smaller $rho$ the proposition gives less, because $c_0$ may be large. At $rho$ of order $d \/ sqrt(log d)$ it forces only a constant factor.
+
 These results concern estimation. A test must keep its level under every covariance that is not ruled out, so with nothing known we calibrate it for $rho = d$.
+
+= Heavy tails <heavy>
+
+Now let $eps_i = G(Z_i)$, where $Z_1, ..., Z_d$ is Gaussian noise of the class, and $G$ is odd and increasing, with $EE G(Z)^2 = 1$. The _margin_, which is the law of $G(Z)$, has no atoms. The margin, $s$ and $sigma$ are known.
+In this section $p(t) = PP(G(Z)^2 > t)$, and $q(x)$ is the size that $abs(G(Z))$ exceeds with chance $x$. The clipped count is defined as in @without-rho, with this $p$ and with other bands:
+band $k$ starts at $q(e^(-k))^2$, for $k$ from 0 to $K = ceil(log(d \/ s)) + 6$, and its width replaces the 2 in $tilde(B)_k$. Put
+$ I = integral_0^oo min(s, thick rho sqrt(p(t)), thick 2 d thin p(t)) dif t. $
+
+#theorem(25)[any margin, without $rho$][
+  For every such noise, the risk of the clipped count is at most $(sqrt(s) + sqrt(s + e I))^2$. If $w^2 = Var G(Z)^2$ is finite, it is also at most $(sqrt(m) + sqrt((1 + w) m + e I))^2$.
+]
+
+#theorem(26)[the rate is a quantile][
+  Let the margin be Laplace's, or Student's with $nu > 4$ degrees of freedom. With $M_2 = max(2, M)$, put
+  $ R = m thin q(1 \/ M_2)^2. $
+  The clipped count has risk at most $C R$. If $rho^2 >= 2 d$, every estimator has worst risk at least $c R$, even one that knows $rho$. Here $C$ and $c$ depend only on the margin.
+]
+
+So the rate is $(m \/ 2) log^2 M_2$ for Laplace's margins, and of order $m M_2^(2 \/ nu)$ for Student's.
 
 = Earlier work
 
 For independent noise, the rates are those of Collier, Comminges and Tsybakov @collier, and without $sigma$ those of Comminges, Collier, Ndaoud and Tsybakov @comminges.
+The second also treats independent noise with polynomial or exponential tails, whose law is not known; of it we could open the abstract and the first lines. @heavy takes the law as known, and allows dependence.
 The first of these papers already has estimators that need neither $s$ nor $sigma$, at a logarithmic cost. For the sum of the entries, Collier, Comminges, Tsybakov and Verzelen @verzelen show that such a cost cannot be avoided.
 Theorem S23 is a result of the same kind. Its lower bound is the constrained risk inequality of Brown and Low, in the form that Duchi and Ruan @duchi give.
 Choosing a threshold from the data, as the refined rule does, is in the spirit of Lepski's method. Cai and Low studied thresholded and adaptive estimators of a quadratic functional.

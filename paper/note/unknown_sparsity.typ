@@ -45,5 +45,5 @@ Take the noise level $a$, and draw the signal on the $k$ independent scores from
 The value of each block has a density that is at most $1 \/ a$ times its density at $sigma = 1$. So $hat(r)$ has mean square at most $R_0 \/ a^b$.
 Its error has mean square at most $a^2 R_k$, and $EE norm(theta)^2 = k (1 - a^2)$. Minkowski's inequality gives the first claim.
 
-For the second, we may take $c_0 >= 1$ and $a = 1 \/ (2 sqrt(c_0))$, which gives $R_0 >= k a^b \/ 8$. Blocks of nearly equal size have $norm(Sigma)_F^2 <= d + d^2 \/ b$, so the class allows some $b <= ceil(d^2 \/ (rho^2 - d))$.
-For large $d$ this is at most $1 + 2 (log d) \/ c_1^2$. So if $c_1$ is large enough, then $a^b >= a \/ sqrt(d)$. #h(1fr) $square$
+For the second, take $a = 1 \/ (2 sqrt(c_0))$. Then $1 - a^2 >= 3 \/ 4$ and $a sqrt(R_k) <= sqrt(k) \/ 2$, which gives $R_0 >= k a^b \/ 8$.
+With $b$ blocks of nearly equal size, $norm(Sigma)_F^2 <= d + d^2 \/ b$. So the stated $b$ is in the class. (If it exceeds $d - k$, take $d - k$ blocks, which only raises the bound.) #h(1fr) $square$
