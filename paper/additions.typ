@@ -229,6 +229,41 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
   one to $sigma b$ above the low one, and it returns $[0, oo)$ if $overline(sigma) = 0$. Both changes only enlarge the interval.
 ]
 
+== Other margins
+
+Let $tilde(eps)_i = G(Z_i)$, where $(sqrt(v_i) Z_i)$ is Gaussian noise of the class, and $G$ is known, odd and increasing, with $EE G(Z)^2 = 1$. Let $q(x)$ be the size that $abs(G(Z))$ exceeds with chance $x$.
+Proposition S1 holds for this noise too, since an even function of $tilde(eps)_i$ is an even function of $Z_i$.
+
+#proposition(27)[p-value for a known margin][
+  Let $P(sigma)$ be the p-value of Proposition S4, computed from the _normal scores_ $sigma sqrt(v_i) thin G^(-1)(tilde(Y)_i \/ sigma)$. Under $theta = 0$:
+  + $P(sigma)$ is valid at the true $sigma$. So is the p-value of Proposition S6, computed from the normal scores.
+  + Fix $k$, and let $K$ be the $k$-th smallest $abs(tilde(Y)_i)$. Let $x_alpha$ solve $C(x; k, d) = alpha \/ 2$, and put $sigma_alpha = K \/ G(x_alpha)$. Report 1, or any $alpha$ for which $P(sigma_alpha) <= alpha \/ 2$. This is a valid p-value, for every $sigma$.
+]
+#proof[
+  At the true $sigma$, the normal scores are $sigma$ times Gaussian noise of the class. That is the first part.
+  For the second, let $P^* <= P$ be the same p-value with the exact tail of the energy. It is valid too, and it rises with $sigma$, because every normal score over $sigma$ then shrinks.
+  By Proposition S3, applied to the $Z_i$, we have $sigma_alpha > sigma$ except with chance $alpha \/ 2$. Suppose that this holds, and that the reported value is some $a <= alpha < 1$.
+  Then $sigma_a >= sigma_alpha > sigma$, so $P^* (sigma) <= P^* (sigma_a) <= a \/ 2 <= alpha \/ 2$. That has chance at most $alpha \/ 2$.
+]
+#code[`_pvalue.pvalue_of`, and without $sigma$ `_guaranteed.with_other_margins`, which finds a small $alpha$ by bisection. Its $k$ is that of Proposition S5.]
+
+#proposition(28)[interval for a known margin][
+  Write $c(x) = sqrt(1 \/ x - 1)$. For a cap $t$, let $mu_t$ be the mean of $min(G(Z)^2, t)$, and let $w_t$ bound its standard deviation. Propositions S7 and S8 hold with
+  $ a = c(0.15 alpha) sqrt(L), quad b = min(c(0.35 alpha) sqrt(min(L, s)), thick sqrt(s) thin q(0.7 alpha \/ s)), quad tau = q(0.15 alpha \/ d), \
+    E_+ = T mu_(tau^2) + c(0.2 alpha) thin rho thin w_(tau^2), wide E(x; T', rho) = max_t (T' mu_t - c(x) thin rho thin w_t)_+, $
+  where the maximum is over a fixed set of caps, and with $K \/ G(q)$ in place of the $K \/ q$ of Proposition S8.
+]
+#proof[
+  Those proofs use only that each event fails with at most its stated chance. By Mehler's formula, the covariance of $eps$ is a mixture of entrywise products of $Sigma$ with correlation matrices. By Schur's product theorem, its eigenvalues are at most the largest of $Sigma$.
+  So $xi$ has variance at most $min(L, s)$, and Cantelli's inequality gives $a$ and the first term of $b$. The second term, and $tau$, come from the union bound.
+  The capped energy $sum v_i min(tilde(eps)_i^2, t)$ has variance at most $rho^2 w_t^2$, by Proposition S1. It is never above $norm(eps)^2$, and equals it for $t = tau^2$ on the third event. Cantelli's inequality gives $E_+$ and $E$.
+  The count of the $abs(tilde(eps)_i) <= G(q)$ is the count of the $abs(Z_i) <= q$.
+]
+#code[`_interval._limits` and `_energy.HeavyEnergy`, which bounds $w_t$ by an upper Riemann sum.]
+
+*The scores that stand clear.* With $sigma$ known, `analyze` lists the scores with $abs(tilde(Y)_i) > sigma q(alpha \/ d)$. By the union bound, one of them is pure noise with chance at most $alpha$.
+Without $sigma$ it lists those above $overline(sigma) tau$, and none is pure noise on the events of Proposition S8. It lists none unless the test rejects.
+
 == Numbers for the paper's theorems
 
 #proposition(9)[constants for Theorem 1][

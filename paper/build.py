@@ -1,4 +1,4 @@
-"""Rebuild what is derived from the notebooks: the two PDFs, and the marked parts of two pages.
+"""Rebuild what is derived from the notebooks: the two PDFs, and the marked parts of three pages.
 
 `python -m paper.build` writes them. With `--check` it writes nothing, and fails if one is stale.
 """
@@ -11,6 +11,7 @@ from typing import Any
 
 import typst
 
+from paper.index import index, table
 from paper.results import ROOT, collect
 from sparsenorm._runner import parameters
 from sparsenorm._runner.sources import own_notebooks
@@ -41,11 +42,6 @@ def _findings(data: dict[str, Any]) -> str:
     return re.sub(r"\{(\w+)\.(\w+)\}", lambda m: data["notebooks"][m[1]]["values"][m[2]], template)
 
 
-def _table(header: str, rows: list[str]) -> str:
-    lines = [header, "|".join(["---"] * (header.count("|") + 1)), *rows]
-    return "".join(f"| {line} |\n" for line in lines)
-
-
 def _parameters() -> str:
     """The parameters that notebooks share, once, and then those that only one has."""
     declared = {
@@ -66,7 +62,7 @@ def _parameters() -> str:
         if name not in _SHARED
     ]
     tables = [("name | meaning | default", shared), ("notebook | name | default | meaning", own)]
-    return "\n".join(_table(*table) for table in tables)
+    return "\n".join(table(*parts) for parts in tables)
 
 
 def _filled(page: Path, text: str) -> bytes:
@@ -79,9 +75,11 @@ def _filled(page: Path, text: str) -> bytes:
 def derived() -> dict[Path, bytes]:
     """What each derived file should hold."""
     data, readme, manual = collect(), ROOT / "README.md", ROOT / "docs" / "notebooks.md"
+    statements = ROOT / "docs" / "statements.md"
     return {
         **{ROOT / "paper" / f"{name}.pdf": _pdf(name, data) for name in ("note", "supplement")},
         readme: _filled(readme, _findings(data)),
+        statements: _filled(statements, index(data)),
         manual: _filled(manual, _parameters()),
     }
 

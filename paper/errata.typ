@@ -3,7 +3,7 @@
 = Errata <errata>
 
 These notes are meant for arXiv:2407.14778v2, of 14 March 2026. We worked from a LaTeX source with no version number, which has eight theorems and eleven lemmas. We could open only the first page of v2. It agrees with our
-source apart from the authors' block, and we could not compare the numbered statements. None of the four corrections changes a minimax rate for squared loss or for testing.
+source apart from the authors' block, and we could not compare the numbered statements. The four errata concern five numbered statements, and one formula of Section 5. None changes a minimax rate for squared loss or for testing.
 @smaller lists slips that change no result.
 
 *E1. Proposition 1 does not hold for every $gamma$.* It bounds the testing risk below by a positive number that

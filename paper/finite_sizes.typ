@@ -3,10 +3,10 @@
 = The minimax risk at finite sizes <finite>
 
 Theorem S14 of the note is a limit, and the approach to it is slow. So we also bracket the minimax risk at finite sizes (@map). The lower end is a Bayes risk, and so a bound, up to its Monte Carlo error.
-The upper end is the worst error that a search found for `minimax.estimate`, and is no bound. Wherever $rho^2 >= 10 d$ on the map, the ratio found is at most about #measured("E", "map_worst").
+The upper end is the worst error that a search found for the better of `minimax.estimate` and `estimate_norm`, and is no bound. Wherever $rho^2 >= 10 d$ on the map, the ratio found is at most about #measured("E", "map_worst").
 For independent noise it reaches #measured("E", "map_independent"). The map says nothing about the limit itself, least of all where $M$ is small.
 
-#shown("minimax_map")[The worst error found for `minimax.estimate`, over the lower bound. Standard errors are up to about 4%.] <map>
+#shown("minimax_map")[The worst error found for the better of our two rules that are told $rho$, over the lower bound. Standard errors are up to about 4%.] <map>
 
 == The rule in the code
 

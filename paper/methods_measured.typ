@@ -14,8 +14,7 @@ error is #measured("A", "gain") times ours in the geometric mean (@tuned).
 Most of that gain comes from one constant. Write the paper's threshold as $c sqrt(log(1 + rho^2 \/ s^2))$, with $c = 3$. Taking $c = 1$ gains a factor #measured("A", "gain_one"), and the rest of our tuning a factor #measured("A", "gain_rest") (@gain).
 But $c = 1$ loses the rate: with one spike at $d = 10^12$, its error is #measured("A", "far_rival") times the rate.
 
-Heavy tails take the gain away. With Student noise on 4 degrees of freedom, the paper's error is only #measured("A", "gain_student") times ours (@rivals).
-We also lose under one large block, where our error reaches #measured("A", "tuned_worst") times the rate (@block). @nosigma covers the estimates without $sigma$.
+Other rivals are in @rivals. We lose under one large block, where our error reaches #measured("A", "tuned_worst") times the rate (@block). @nosigma covers the estimates without $sigma$.
 
 *The test.* Our test holds its level (@alarms), also at $2.5 times 10^(-6)$ (@fartail). So does Bonferroni's. The Cauchy combination ACAT @liu and the scaled chi-square test of Brown and Satterthwaite hold theirs only approximately.
 Far in the tail, Brown's test raised up to #measured("Ab", "far_brown") times the false alarms that it promises.
@@ -38,6 +37,14 @@ Without $sigma$ it can need far more signal, above all for a broad signal or a s
 #measured-table("Ab", "widths")[The median width of the 95% interval at the worst signal, on the test cases.] <widths>
 #measured-table("Ab", "wrong_inputs")[One broken assumption at a time. Both columns should be at most 0.05.] <wrong>
 #measured-table("Ab", "rho_estimates", size: 8pt)[Estimating $rho$ from $n$ samples, and how often the nominal 95% upper value covers it. Its margin was chosen on noises of these kinds, so this is no independent check.] <rho>
+
+== Heavy tails
+
+Taken for Gaussian, heavy tails remove our gain. Told the margin, our estimate has #measured("H", "heavy_gain") times the paper's worst error, in the geometric mean over #measured("H", "heavy_cases") cases at $d = 2000$ (@heavyfield).
+If the margin is not known, `analyze` warns of heavy tails, or fits them (@selfcheck). Neither is proved.
+
+#measured-table("H", "heavy_field", size: 8pt)[Each method's worst error over that of our estimate, which alone is told the margin. Below 1, that method wins. For up to 4 degrees of freedom the standard errors are only a rough guide.] <heavyfield>
+#measured-table("H", "self_check", columns: (1.3fr,) + (1fr,) * 6, size: 7.5pt)[With $d = 1000$ and $sigma$ given. Three rows give the most false alarms at a nominal 0.05 over three heavy-tailed margins, and two are for Gaussian noise with three spikes. The cut-offs were chosen on other draws from noises of these kinds.] <selfcheck>
 
 == Real data
 

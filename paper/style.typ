@@ -20,7 +20,7 @@
 #let measured-table(notebook, name, caption, columns: auto, size: 8.5pt, placement: auto) = {
   let rows = data.notebooks.at(notebook).tables.at(name)
   let widths = if columns == auto { rows.first().len() } else { columns }
-  figure(ruled(widths, rows.map(row => row.map(x => x.replace(" ± ", "\u{a0}±\u{a0}"))), size: size), kind: table, placement: placement, caption: [#caption (Notebook #notebook.)])
+  figure(ruled(widths, rows.map(row => row.map(x => x.replace(" ± ", "\u{a0}±\u{a0}"))), size: size), kind: table, placement: placement, caption: [#caption (Notebook #notebook, #raw(name).)])
 }
 
 #let is-main(row) = not row.name.starts-with("Lemma") and row.name != "Proposition 2"
@@ -32,7 +32,7 @@
 
 #let shown(name, caption, width: 100%) = figure(
   image("/figures/" + name + ".pdf", width: width),
-  caption: [#caption (Notebook #data.figures.at(name).)],
+  caption: [#caption (Notebook #data.figures.at(name), #raw(name).)],
 )
 
 #let statement(kind, number, title, body) = block(above: 1.4em, breakable: false)[

@@ -5,15 +5,15 @@
   [A supplement to _Minimax estimation of functionals in sparse vector model with correlated observations_],
   [
     Wang, Yang and Tsybakov @paper show that the Frobenius norm of the noise covariance governs how well the
-    norm of a sparse vector can be estimated. We test each of their numbered statements numerically, in dimensions up to $10^12$. No experiment contradicts a rate, and four points need correcting.
-    The appendices have the experiments, and the proofs of a test and an interval for use on data. Our new minimax theorems are in a separate note (@theorems).
+    norm of a sparse vector can be estimated. We test each of their numbered statements numerically, in dimensions up to $10^12$. No experiment contradicts a rate, and we list four errata.
+    The first two appendices have the experiments on the paper, and its smaller slips. The others have our additions, such as a test and an interval for use on data. Our new minimax theorems are in a separate note (@theorems).
   ],
 )
 
 #include "setting.typ"
-#include "theorems.typ"
 #include "errata.typ"
 #include "verdicts.typ"
+#include "record.typ"
 
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: [Appendix])
@@ -23,13 +23,14 @@
   [*Appendices.* #appendices.map(entry).join([. ]).]
 }))
 
-#include "finite_sizes.typ"
-#include "additions.typ"
 #include "findings.typ"
-#include "methods_measured.typ"
 #place.flush()
 #include "slips.typ"
-#include "record.typ"
+#include "theorems.typ"
+#include "finite_sizes.typ"
+#include "additions.typ"
+#include "methods_measured.typ"
+#place.flush()
 
 = Limits
 
@@ -40,8 +41,8 @@
   apart from the upward bias of taking the largest of several noisy figures.
 - *The upper end of the bracket is the worst case found.* The proved bound is several times higher. For independent noise
   the bracket is wide, and the exact constant is not that of Theorem S14.
-- *The guarantees need Gaussian noise.* One wild score is indistinguishable from a sparse signal, and
-  @wrong shows the damage.
+- *The guarantees need the noise's margin to be known.* One wild score is indistinguishable from a sparse signal, and
+  @wrong shows the damage. Fitted margins, and the warning on heavy tails, are empirical.
 - *The permutation test needs exchangeable samples.* Skewed groups of unequal spread defeat it (@spread), and the intervals beside
   it are approximate.
 - *The guarantees need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
@@ -58,7 +59,7 @@
 In a clone of the repository, `make reproduce` builds a pinned environment and executes every notebook, and
 `make paper` rebuilds this document. Every measured number and figure here is read from the notebooks'
 outputs. `make test` executes the notebooks again, compares their numbers and figures, and fails if this document
-is out of date. To change a parameter, run for example `sparsenorm reproduce 2 -p noise ar1:0.8`. @runs lists the values used.
+is out of date. The name after the notebook in a caption reruns that one result, as in `sparsenorm reproduce theorem5`. To change a parameter, run for example `sparsenorm reproduce 2 -p noise ar1:0.8`. @runs lists the values used.
 
 #figure(
   ruled((auto, 1fr), (([Notebook], [Parameters of this run]),) + data.notebooks.values().filter(n => n.file.first() not in ("C", "D")).map(n => (raw(n.file), raw(n.settings)))),

@@ -1,12 +1,14 @@
 """The supplement's record names only things that exist, and the manual's examples run."""
 
 import ast
+import json
 import pkgutil
 import re
 import tomllib
 
 import pytest
 import yaml
+from myst_parser.mdit_to_docutils.base import default_slugify
 
 from sparsenorm import __version__
 
@@ -42,7 +44,7 @@ def test_the_readme_links_every_notebook_and_the_note_is_short(root):
     readme = (root / "README.md").read_text("utf-8")
     assert all(f"(notebooks/{path.name})" in readme for path in root.glob("notebooks/*.ipynb"))
     pages = re.search(rb"/Type\s*/Pages\s*/Count (\d+)", (root / "paper" / "note.pdf").read_bytes())
-    assert int(pages[1]) <= 14
+    assert int(pages[1]) <= 16
 
 
 def test_every_verdict_comes_from_a_check_that_could_fail(statements):
@@ -59,10 +61,18 @@ def test_the_version_is_the_same_everywhere(root):
 
 
 def run_example(page):
-    (code,) = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    *_, code = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     scope = {}
     exec(code, scope)
     return code, scope["result"]
+
+
+def test_the_papers_estimators_in_the_readme_give_the_numbers_beside_them(root):
+    code, _ = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text("utf-8"), re.DOTALL)
+    exec(code, scope := {})
+    quoted = re.findall(r"(?m)^(.*\))  # ([\d.]+):", code)
+    assert len(quoted) == 4
+    assert [f"{eval(call, scope):.1f}" for call, _ in quoted] == [number for _, number in quoted]
 
 
 def test_the_example_in_the_readme(root, capsys):
@@ -94,3 +104,33 @@ def test_the_supplement_refers_to_every_figure_and_table(root):
     for line in floats:
         (label,) = re.findall(r"<(\w+)>$", line)
         assert re.search(rf"@{label}\b", text), line
+
+
+def test_every_link_of_the_manual_and_the_index_leads_somewhere(root):
+    def anchors(path):
+        text = path.read_text("utf-8")
+        if path.suffix == ".ipynb":
+            text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+        return {default_slugify(x) for x in re.findall(r"(?m)^#{1,3} +(.*)", text)}
+
+    for page in [root / "README.md", *root.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            assert not anchor or anchor in anchors(target), (page.name, file, anchor)
+
+
+def test_the_index_has_every_statement_and_names_functions_that_exist(statements, root):
+    page = (root / "docs" / "statements.md").read_text("utf-8")
+    for row in statements:
+        (line,) = (x for x in page.splitlines() if x.startswith(f"| **{row['name']}** |"))
+        assert f"](../notebooks/{row['notebooks'][0]}_" in line
+    for name in re.findall(r"`([\w.]+)`", page.partition("make paper")[2]):
+        assert callable(pkgutil.resolve_name(f"sparsenorm.{name}"))
+
+
+def test_the_readme_lists_the_notebooks_in_the_order_of_their_links(root):
+    listed = re.findall(
+        r"\| \[\w+\. [^]]*\]\(notebooks/(.*?)\)", (root / "README.md").read_text("utf-8")
+    )
+    assert listed == (root / "notebooks" / "contents.txt").read_text().split()
