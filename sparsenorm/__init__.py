@@ -21,7 +21,7 @@ from sparsenorm.inference import (
     signal_test,
 )
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "analyze",
