@@ -16,12 +16,14 @@ from scipy import special
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import MEDIAN_SIZE
 from sparsenorm._core.margins import GAUSSIAN, Margin
+from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting
 
 _EDGES = np.linspace(0, 4, 49)
 _HEAVINESS = np.arange(0, 0.47, 0.02)  # One over the degrees of freedom.
 _SCALES = np.geomspace(0.45, 1.35, 110)
 _MOST = 20_000  # More scores would show only that the grid, or Student's law, is not exact.
+_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
 _CAUTION = 1.5  # The law that is used is the heaviest within this much of the best `evidence`.
 FITTED_TAILS = (
     "The tails and the noise level were fitted to the middle of the scores, so the results are "
@@ -50,16 +52,17 @@ class Shape(NamedTuple):
 
 
 def fit_shape(y: FloatArray, setting: Setting) -> Shape:
-    """For one vector. The evidence counts for less if the scores are known to be correlated."""
+    """For one vector. rho plays no part, since a loose bound would hide the tails."""
+    if 2 * np.count_nonzero(y) < len(y):
+        raise ValueError("half of the scores are exactly 0, so no law can be fitted to them")
+    if error := rounding_error(y, setting, always=True):
+        # Spread rounded scores evenly over their steps, or the histogram would be a comb.
+        y = y + error * (2 * (np.arange(len(y)) * _GOLDEN % 1) - 1)
     sizes = np.abs(setting.standardize(y))
     spread = float(np.median(sizes)) / MEDIAN_SIZE
-    if spread == 0:
-        raise ValueError("half of the scores are exactly 0, so no law can be fitted to them")
     bins = np.minimum(sizes, 4.01 * spread) / spread // _EDGES[1]
     counts = np.bincount(bins.astype(np.intp), minlength=len(_EDGES))[: len(_EDGES) - 1]
-    rho = setting.correlation_norm
-    crowding = rho / math.sqrt(setting.d) if rho < 0.99 * setting.d else 1
-    fits = 2 * (_log_chances() @ counts) * min(1 / crowding, _MOST / setting.d)
+    fits = 2 * (_log_chances() @ counts) * min(1, _MOST / setting.d)
     profile = fits.max(axis=1)
     best, safe = profile.argmax(), np.flatnonzero(profile >= profile.max() - _CAUTION)[-1]
     sigmas = spread * _SCALES[fits.argmax(axis=1)] / np.sqrt(1 - 2 * _HEAVINESS)

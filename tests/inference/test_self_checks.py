@@ -111,3 +111,19 @@ def test_converted_t_statistics_say_whose_size_is_reported(answer, in_empty_fold
     t = np.random.default_rng(0).standard_t(6, 1000)
     pd.DataFrame({"t": t, "p": 2 * stats.t.sf(abs(t), 6)}).to_csv("a.csv", index=False)
     assert "are those of the z-scores" in said(answer("a.csv", "--sigma", 1), "notes")
+
+
+def test_a_loose_rho_does_not_silence_the_warning():
+    y = cv.Copula(NOISE, "student:3").sample(1, 0)[0]
+    assert warned(sn.analyze(y, sigma=1, rho=900), "Heavy tails")
+
+
+def test_rounding_does_not_hide_the_tails():
+    y = np.round(2 * cv.Copula(cv.Identity(5000), "student:8").sample(60, 0)) / 2
+    assert np.mean(sn.signal_test(y, margins="fit").pvalue <= 0.05) < 0.05 + 3 * 0.028
+
+
+@pytest.mark.parametrize("codes", [(999, -999), (-99, -98)])
+def test_two_codes_for_missing_do_not_hide_each_other(codes):
+    result = sn.analyze(np.r_[np.repeat(codes, 20), Z], sigma=1)
+    assert all(warned(result, f"are exactly {code},") for code in codes)
