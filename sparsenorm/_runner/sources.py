@@ -9,7 +9,7 @@ from pathlib import Path
 from sparsenorm._runner.parameters import load
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_LONGEST = ("A", "Bb", "G", "Ab", "B", "E")
+_LONGEST = ("A", "Bb", "Ab", "B", "G", "H", "E")
 
 
 def is_checkout(folder: Path) -> bool:

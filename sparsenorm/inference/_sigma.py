@@ -17,7 +17,7 @@ from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._setting import Setting
 
 REPEATED = (
-    "{} of the {} scores are exactly {:.10g}, far more than rounding explains. If they are masked, "
+    "{} of the {} scores are exactly {:.10g}, far more than any value nearby. If they are masked, "
     "filled in or a code for missing, remove them: they distort the noise, or pass for signal."
 )
 

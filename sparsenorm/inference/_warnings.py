@@ -29,10 +29,11 @@ def repeated_values(y: FloatArray) -> Iterator[str]:
         return
     # Blocks of equal scores make most counts a multiple of their size.
     copies = max(k for k in (1, *np.unique(counts)[:20]) if np.mean(counts % k == 0) > 0.7)
-    close = np.diff(values) <= 10 * np.median(np.abs(y))  # A far value has no neighbour.
-    below, above = np.r_[0, counts[:-1] * close], np.r_[counts[1:] * close, 0]
+    # Far values excuse nothing, or two codes for missing would hide each other.
+    usual = counts * (np.abs(values) <= 10 * np.median(np.abs(y[y != 0])))
+    below, above = np.r_[0, usual[:-1]], np.r_[usual[1:], 0]
     opposite = np.searchsorted(values[:-1], -values)
-    mirrored = counts[opposite] * (values[opposite] == -values) * (values != 0)
+    mirrored = usual[opposite] * (values[opposite] == -values) * (values != 0)
     suspects = np.flatnonzero(
         counts >= 3 * np.max([below, above, mirrored], axis=0, initial=copies)
     )
