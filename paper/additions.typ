@@ -255,7 +255,7 @@ Proposition S1 holds for this noise too, since an even function of $tilde(eps)_i
 ]
 #proof[
   Those proofs use only that each event fails with at most its stated chance. By Mehler's formula, the covariance of $eps$ is a mixture of entrywise products of $Sigma$ with correlation matrices. By Schur's product theorem, its eigenvalues are at most the largest of $Sigma$.
-  So $xi$ has variance at most $min(L, s)$, and Cantelli's inequality gives $a$ and the first term of $b$. The second term, and $tau$, come from the union bound.
+  So $xi$ has variance at most $min(L, s)$, and Cantelli's inequality gives $a$ and the first term of $b$. The second term, and $tau$, come from the union bound, whose chance is halved for $b$ because $xi$ is symmetric.
   The capped energy $sum v_i min(tilde(eps)_i^2, t)$ has variance at most $rho^2 w_t^2$, by Proposition S1. It is never above $norm(eps)^2$, and equals it for $t = tau^2$ on the third event. Cantelli's inequality gives $E_+$ and $E$.
   The count of the $abs(tilde(eps)_i) <= G(q)$ is the count of the $abs(Z_i) <= q$.
 ]

@@ -143,7 +143,7 @@ So $R_0$ or $R_"ind"$ is at least $d^(3\/4) \/ 256$, although the rate is of ord
   In particular, let $k$ be a fixed share of $d$, and let $R_k <= c_0 k$ on the class with $s = k$, as the rate requires. Take $c_0 >= 1$. Then $R_0 >= k (4 c_0)^(-b\/2) \/ 8$ with $b = ceil(d^2 \/ (rho^2 - d))$, for some covariance of the class.
 ]
 
-If $rho$ is a fixed share of $d$, then $b$ is bounded, and $R_0$ is of order $d$ where the rate for one spike is $log d$. For smaller $rho$ the proposition gives less, because $c_0$ may be large. At $rho$ of order $d \/ sqrt(log d)$ it forces only a constant factor.
+If $rho$ is a fixed share of $d$, then $b$ is bounded, and $R_0$ is of order $d$ where the rate for one spike is $log d$. For smaller $rho$ the proposition gives less, because $c_0$ may be large. At $rho$ of order $d \/ sqrt(log d)$ it forces only a constant factor in $c_0$.
 
 These results concern estimation. A test must keep its level under every covariance that is not ruled out, so with nothing known we calibrate it for $rho = d$.
 
