@@ -12,7 +12,7 @@ They keep their numbers there. Unless a row says otherwise, $s$ and $sigma$ are 
   ([Theorem S16], [Without $sigma$, the rate is attained in mean square, for unit variances and $s <= min(rho, d \/ 4)$.]),
   ([Theorems S20 to S22], [Given $s$ and $sigma$, the rate and the exact constant need no $rho$. For unit variances and $s <= min(rho, d \/ 4)$ the rate needs neither $rho$ nor $sigma$.]),
   ([S23, S24 and S17], [Not knowing $s$ costs a logarithm. Not knowing $s$ and $rho$ costs a power of $d$. So does not knowing $s$ and $sigma$, if $rho$ is a fixed share of $d$.]),
-  ([Theorems S25 and S26], [For known Laplace margins, or Student's with over 4 degrees of freedom, and $rho^2 >= 2 d$, the rate is $min(s, rho)$ times the squared size that the noise exceeds with chance $1 \/ max(2, M)$.]),
+  ([Theorems S25 and S26], [For a Gaussian copula with known Laplace margins, or Student's with over 4 degrees of freedom, and $rho^2 >= 2 d$, the rate is $min(s, rho)$ times the squared size that the noise exceeds with chance $1 \/ max(2, M)$.]),
 ))
 
 This supplement has Propositions S1 to S13, S27 and S28 (@additions), and S18 and S19 (@finite).
