@@ -122,8 +122,9 @@ def _add_analyze(commands: Any) -> None:
     add("--sigma", type=float, metavar="X", help="the noise level: 1 for z-scores (default: "
         "estimate it; 1 for a data matrix)")  # fmt: skip
     add("--s", type=int, metavar="S", help="at most this many scores carry signal")
-    add("--margins", default="gaussian", metavar="LAW", help="the law of each score's noise: "
-        "gaussian (default), laplace, like student:5, or fit, which is approximate")  # fmt: skip
+    add("--margins", default="gaussian", metavar="LAW", help="the law of each score's noise, "
+        "scaled to variance 1: gaussian (default), laplace, like student:5, or fit, which is "
+        "approximate")  # fmt: skip
     add = parser.add_argument_group("output").add_argument
     add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
     add("--seed", type=int, default=0, help="for --cov and --groups (default: 0)")

@@ -136,6 +136,8 @@ def _interpreted(
         remarks += map(Alert, out_of_order(found.names))
     if chosen.converted:
         remarks.append(_SIZE_AFTER_CONVERSION)
+    if chosen.converted and request.margins.strip().lower() not in ("gaussian", "fit"):
+        remarks.append(Alert("--margins was applied to the z-scores, which are Gaussian: drop it."))
     for other, result in tried:
         if other is not chosen and other.options:
             remarks.append(
@@ -153,7 +155,7 @@ def _interpreted(
 
 def _with_bound(request: Request) -> Report:
     found, notes = _scores_beside(pd.DataFrame(), request)
-    if request.rho is None:
+    if request.rho is None and request.margins != "fit":
         notes.append(_HOW_TO_GIVE_RHO)
 
     def run(scores: "pd.Series[float]", request: Request) -> Report:

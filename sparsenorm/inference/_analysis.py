@@ -30,7 +30,7 @@ from sparsenorm.inference._series import off_centre, out_of_order
 from sparsenorm.inference._setting import Setting, is_fit
 from sparsenorm.inference._shape import FITTED_TAILS, fit_shape
 from sparsenorm.inference._sigma import tuned_sigma
-from sparsenorm.inference._warnings import heavy_tails, repeated_values
+from sparsenorm.inference._warnings import heavy_tails, repeated_values, wider_than_named
 
 BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -51,8 +51,9 @@ def _assumptions(setting: Setting, source: str, *, fitted: bool) -> tuple[str, .
     stated = [f"The noise is Gaussian, with mean 0 and {spread}.", source]
     if setting.margin != GAUSSIAN:
         stated[0] = (
-            f"Each score's noise has {setting.margin}, with mean 0 and {spread}. The dependence, "
-            "and rho, are those of Gaussian noise that is mapped to this law score by score."
+            f"Each score's noise over sigma has {setting.margin}, with mean 0 and "
+            f"{'variance 1' if setting.known.smallest == 1 else spread}. The dependence, and rho, "
+            "are those of Gaussian noise that is mapped to this law score by score."
         )
     if setting.sigma is None:
         stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
@@ -237,8 +238,9 @@ def analyze(
     if nothing_given:
         alerts += (NOTHING_KNOWN,) if sigma is None else ()
         notes += _what_rho_would_buy(values, setting, alpha)
-    if test.pvalue <= alpha and setting.margin == GAUSSIAN and not fitted:
-        alerts += tuple(heavy_tails(values, setting, alpha))
+    if test.pvalue <= alpha and not fitted:
+        check = heavy_tails if setting.margin == GAUSSIAN else wider_than_named
+        alerts += tuple(check(values, setting, alpha))
     alerts += _contradiction(values, setting, level)
     if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)

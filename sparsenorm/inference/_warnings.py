@@ -1,12 +1,13 @@
 """Signs, in the scores themselves, that the model does not fit them. All of this is empirical."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm.inference._pvalue import fitted_log10_pvalue
+from sparsenorm.inference._pvalue import fitted_log10_pvalue, pvalue_of
 from sparsenorm.inference._result import format_pvalue
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._shape import fit_shape
@@ -58,4 +59,19 @@ def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
             "tails or many moderate signals could each be the cause, and so could skewed noise or "
             f"strong correlation. With fitted tails ({shape.setting.margin}) the p-value is "
             f'{format_pvalue(log10_pvalue)}. For that, give margins="fit", or --margins fit.'
+        )
+
+
+def wider_than_named(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
+    """A warning if the signal that was found goes away once the margin is scaled to the scores."""
+    sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
+    if setting.sigma is None or sigma <= setting.sigma:
+        return
+    test = pvalue_of(y, replace(setting, sigma=sigma), None, 0, None)
+    if test.pvalue > alpha:
+        yield (
+            f"The middle of the scores suggests sigma = {sigma / setting.unit:.3g}, and then the "
+            f"p-value is {format_pvalue(float(test.log10_pvalue))}. Many moderate signals could be "
+            "the cause, or too small a sigma: it is the standard deviation of the noise, which for "
+            "t-statistics on n degrees of freedom is the root of n / (n - 2)."
         )

@@ -127,3 +127,11 @@ def test_rounding_does_not_hide_the_tails():
 def test_two_codes_for_missing_do_not_hide_each_other(codes):
     result = sn.analyze(np.r_[np.repeat(codes, 20), Z], sigma=1)
     assert all(warned(result, f"are exactly {code},") for code in codes)
+
+
+def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
+    told = {"rho": 2000**0.5, "margins": "student:6"}
+    draws = np.random.default_rng(0).standard_t(6, (40, 2000))
+    assert np.mean([warned(sn.analyze(y, sigma=1, **told), "suggests sigma") for y in draws]) > 0.7
+    tall = draws[0] + 100 * (np.arange(2000) == 0)
+    assert sn.analyze(tall, sigma=1.5**0.5, **told).warnings == ()
