@@ -14,7 +14,7 @@ from sparsenorm import covariance as cv
 from sparsenorm import minimax, rates
 from sparsenorm.minimax._bayes import _for_single_scores, _grid
 from sparsenorm.minimax._known_sigma import Rule
-from sparsenorm.minimax._search import worst_of
+from sparsenorm.minimax._search import every_case, with_risk
 from sparsenorm.simulation import Cell, Study, tables
 
 STUDY = Study(1000, 0)
@@ -92,7 +92,9 @@ def test_the_worst_case_found_is_reproduced_on_vectors(s, rho):
 
 def test_the_search_exposes_a_rule_that_ignores_the_correlation():
     sizes = {"s": 100, "d": 10**4}
-    blind = worst_of(Rule.of(**sizes, rho=100), 1000, 2000, 0)
+    rule = Rule.of(**sizes, rho=100)
+    cases = every_case(rule.s, rule.d, 1000, rule.thresholds, 2000, 0)
+    blind = max((with_risk(case, rule(excess)) for case, excess in cases), key=lambda x: x.risk)
     told = minimax.worst_found(STUDY, **sizes, rho=1000)
     assert blind.risk - told.risk > 4 * np.hypot(blind.se, told.se)
 

@@ -109,7 +109,7 @@ def test_the_released_interface_is_kept():
     ],
 )
 def test_the_guard_notices_a_break(name, changed):
-    assert list(breaks(interface() | {name: changed})) == [name]
+    assert {line.rstrip("+") for line in breaks(interface() | {name: changed})} == {name}
 
 
 if __name__ == "__main__":
