@@ -135,3 +135,11 @@ def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
     assert np.mean([warned(sn.analyze(y, sigma=1, **told), "suggests sigma") for y in draws]) > 0.7
     tall = draws[0] + 100 * (np.arange(2000) == 0)
     assert sn.analyze(tall, sigma=1.5**0.5, **told).warnings == ()
+
+
+def test_a_margin_named_for_converted_scores_is_questioned(answer, in_empty_folder):
+    t = np.random.default_rng(0).standard_t(6, 500)
+    pd.DataFrame({"t": t, "P": 2 * stats.t.sf(abs(t), 6)}).to_csv("t.csv", index=False)
+    for margins in ("gaussian", "student:6"):
+        text = " ".join(answer("t.csv", "--sigma", 1, "--margins", margins)["warnings"])
+        assert ("--margins was applied" in text) == (margins != "gaussian")
