@@ -6,7 +6,8 @@ import json
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -116,6 +117,14 @@ class Job:
         return ""
 
 
+def _as_completed(futures: list[Future[Any]]) -> Iterator[Future[Any]]:
+    """Wake often, or a Ctrl-C that the system hands to another thread would go unheard."""
+    pending = set(futures)
+    while pending:
+        done, pending = wait(pending, timeout=0.5, return_when=FIRST_COMPLETED)
+        yield from done
+
+
 def run_all(jobs: list[Job], finished: set[Job], *, one_at_a_time: bool) -> list[str]:
     """Add each job that succeeds to `finished`, and return the messages of those that fail."""
     cores = joblib.cpu_count()  # It heeds the process's affinity and a container's quota.
@@ -138,7 +147,7 @@ def run_all(jobs: list[Job], finished: set[Job], *, one_at_a_time: bool) -> list
     pool = ThreadPoolExecutor(at_a_time)
     try:
         futures = [pool.submit(timed, job) for job in jobs]
-        for count, future in enumerate(as_completed(futures), 1):
+        for count, future in enumerate(_as_completed(futures), 1):
             failure, success = future.result()
             say(f"[{count}/{len(jobs)}] {failure or success}")
     finally:
