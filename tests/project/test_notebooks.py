@@ -61,7 +61,8 @@ def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
 
 
 def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
-    module, commands, document, script = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
+    example = MANUAL.partition("## Your functions")[0]
+    module, commands, document, script = re.findall(r"```\w+\n(.*?)```", example, re.DOTALL)
     (tmp_path / "mine.py").write_text(module)
     for arguments in [*(["-m", *shlex.split(x)] for x in commands.splitlines()), ["-c", script]]:
         done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True)
