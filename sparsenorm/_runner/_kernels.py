@@ -10,6 +10,7 @@ from typing import Any
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning.local_provisioner import LocalProvisioner
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
@@ -31,6 +32,9 @@ class Kernels:
         self._running: set[AsyncKernelManager] = set()
         self.stopped, self._bar = False, {"leave": False} if show_cells else False
         self._cores = dict.fromkeys((ONE_CORE, "OPENBLAS_NUM_THREADS"), "1") if one_core else {}
+        # traitlets imports some classes on first use, and fails if two threads do that at once.
+        AsyncKernelManager()
+        LocalProvisioner()
 
     def stop(self) -> None:
         """End the kernels that run. One that is still starting ends before its first cell."""
