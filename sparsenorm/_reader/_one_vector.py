@@ -81,7 +81,7 @@ def _analysed(scores: "pd.Series[float]", request: Request, **dependence: Any) -
         margins=request.margins,
         **dependence,
     )
-    values = tuple(y[list(result.clear or ())].tolist())  # With the signs that the file has.
+    values = tuple(y[result.clear or []].tolist())  # With the signs that the file has.
     return Report(replace(result, clear_values=values), y[present], None)
 
 
@@ -130,7 +130,7 @@ def _interpreted(
     if chosen.keep_zeros:
         answered.append(REPEATED.format(np.sum(report.scores == 0), len(report.scores), 0))
     alerts = tuple(alert for alert in report.analysis.warnings if alert not in answered)
-    clear = tuple(map(found.label, report.analysis.clear or ()))
+    clear = list(map(found.label, report.analysis.clear or ()))
     report = report._replace(analysis=replace(report.analysis, warnings=alerts, clear=clear))
     if _dependence.is_series(request.rho):
         remarks += map(Alert, out_of_order(found.names))

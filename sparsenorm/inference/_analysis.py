@@ -269,6 +269,6 @@ def analyze(
         assumptions=_assumptions(setting, source, fitted=fitted),
         notes=notes,
         warnings=alerts,
-        clear=tuple((at if index is None else index[at]).tolist()),
+        clear=(at if index is None else index[at]).tolist(),
         clear_values=tuple(values[clear].tolist()),
     )

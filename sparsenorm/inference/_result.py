@@ -3,7 +3,7 @@
 import html
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 _LISTED = 5  # Scores that a report names.
@@ -66,7 +66,7 @@ class Analysis:
         For two groups, the root mean square over features of (difference of means) / SD.
     effect_interval : tuple of float or None
         Its approximate interval.
-    clear : tuple or None
+    clear : list or None
         The scores that stand clear of the noise, the largest first: their labels if the scores are
         a pandas Series, and otherwise their positions, from 0. Under the assumptions, the chance
         that any of them is pure noise is at most `alpha`. It is empty unless the test finds a
@@ -99,7 +99,7 @@ class Analysis:
     normal_log10_pvalue: float | None = None
     effect: float | None = None
     effect_interval: tuple[float, float] | None = None
-    clear: tuple[Any, ...] | None = None
+    clear: list[Any] | None = field(default=None, hash=False)  # A tuple could not index an array.
     clear_values: tuple[float, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

@@ -86,14 +86,16 @@ def test_the_clear_scores_are_those_of_bonferroni_with_their_labels():
     y = np.clip(Z, -3, 3) * (1 + PLACE / 1e6)
     y[[1, 4, 7, 9]] = np.nan, 1.001 * cut, -20, 0.999 * cut
     result = sn.analyze(y, sigma=1, drop_missing=True)
-    assert (result.clear, result.clear_values) == ((7, 4), (-20, 1.001 * cut))
+    assert (result.clear, result.clear_values) == ([7, 4], (-20, 1.001 * cut))
     named = sn.analyze(pd.Series(y, [f"<g{i}>" for i in PLACE]), sigma=1, drop_missing=True)
-    assert named.clear == ("<g7>", "<g4>")
+    assert named.clear == ["<g7>", "<g4>"]
     assert "'<g7>': -20" in repr(named)
     assert "<g7>" not in named._repr_html_()
     dated = pd.Series(y, pd.date_range("2019-01-01", periods=1000)).dropna()
     assert "2019-01-08" in json.dumps(sn.analyze(dated, sigma=1).to_dict())
-    assert sn.analyze(Z, sigma=1).clear == ()
+    assert y[result.clear].tolist() == [-20, 1.001 * cut]
+    assert Z[sn.analyze(Z, sigma=1).clear].size == 0
+    assert len({result, sn.analyze(y, sigma=1, drop_missing=True)}) == 1
 
 
 def test_the_command_names_clear_rows_and_takes_margins(answer, refusal, in_empty_folder):
