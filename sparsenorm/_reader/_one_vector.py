@@ -133,7 +133,7 @@ def _interpreted(
     clear = list(map(found.label, report.analysis.clear or ()))
     report = report._replace(analysis=replace(report.analysis, warnings=alerts, clear=clear))
     if _dependence.is_series(request.rho):
-        remarks += map(Alert, out_of_order(found.names))
+        remarks += map(Alert, out_of_order(found.dates) or out_of_order(found.names))
     if chosen.converted:
         remarks.append(_SIZE_AFTER_CONVERSION)
     if chosen.converted and request.margins.strip().lower() not in ("gaussian", "fit"):

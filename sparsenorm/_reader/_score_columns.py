@@ -59,6 +59,7 @@ class ScoreColumn(NamedTuple):
     # Beside z-scores: the names of a column of effects and of their errors, and their quotient.
     effects: tuple[str, str, FloatArray] | None = None
     names: "NDArray[Any] | None" = None  # What the file calls each row.
+    dates: "pd.Series[Any] | None" = None  # The column that is named like one of dates.
 
     def label(self, i: int) -> Any:
         """The name of the score at this position, or else that position."""
@@ -199,6 +200,12 @@ def _labels(
     return max(candidates, key=matches.__getitem__, default=None)
 
 
+def _tells_rows_apart(table: Table, i: int) -> bool:
+    """Whether column i names rows, as most of its first cells differ, and not classes of rows."""
+    cells = table.first_cells(i)
+    return 2 * len(set(cells)) > len(cells)
+
+
 def _from_columns(
     table: Table,
     chosen: list[int],
@@ -221,8 +228,16 @@ def _from_columns(
     named = [i for i in table.find("identifier") if i in rest][:1]
     numbers = [i for i in chosen if i != p]
     identifiers = named or texts
-    hashed, naming = [*tests, *identifiers], next(iter(identifiers), None)
-    frame, hashes = table.read(numbers, others, lenient=lenient, hashed=hashed, naming=naming)
+    worded = [i for i in rest if not table.numeric[i] and i not in lenient]
+    naming = [i for i in [*named, *worded] if _tells_rows_apart(table, i)][:1]
+    dated = [i for i in table.find("date") if i in rest and i not in lenient][:1]
+    frame, hashes = table.read(
+        numbers,
+        [*others, *dated],
+        lenient=lenient,
+        hashed=[*tests, *identifiers, *naming],
+        naming=next(iter(naming), None),
+    )
     for i in tests:  # Covariates repeat their variant's name. plink calls the variant's row ADD.
         adds = "ADD" in table.first_cells(i)
         if adds or not identifiers or hashes[identifiers[0]].duplicated().any():
@@ -241,6 +256,9 @@ def _from_columns(
         student=bool(_usual(table, "student")),
         names=np.concatenate(table.row_names) if table.row_names else None,
     )
+    for i in dated:  # Of numbers such as 20190801, only the order counts.
+        ranks = numbers_or_nan(frame[i]).rank()
+        found = found._replace(dates=pd.to_datetime(ranks) if table.numeric[i] else frame[i])
     if chosen[1:]:
         errors = frame[chosen[1]]
         if (errors < 0).any():

@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -44,26 +43,34 @@ def off_centre(y: FloatArray) -> tuple[str, ...]:
     )
 
 
+def _as_dates(labels: Any, dayfirst: bool) -> Any:
+    """The labels that are dates, or None unless nearly all of them are."""
+    import pandas as pd  # Whoever has labels has loaded it already.
+
+    if labels.dtype.kind == "M":
+        return pd.Index(labels).dropna()
+    for part in (labels[:100], labels):  # A long list of other text is slow to reject.
+        with warnings.catch_warnings(action="ignore"):
+            texts = pd.Index(list(map(str, part)))
+            dates = pd.to_datetime(texts, dayfirst=dayfirst, utc=True, errors="coerce").dropna()
+        if len(dates) < 0.98 * len(part):
+            return None
+    return dates
+
+
 def out_of_order(labels: Any) -> tuple[str, ...]:
     """A warning if these labels are dates, which however they are read neither rise nor fall."""
     if getattr(labels, "dtype", np.dtype(int)).kind not in "MOT":
         return ()
-    import pandas as pd  # Whoever has labels has loaded it already.
-
-    readings = []
-    for dayfirst in (False, True):
-        with suppress(ValueError, TypeError), warnings.catch_warnings(action="ignore"):
-            texts = pd.Index(list(map(str, labels)))
-            readings.append(pd.to_datetime(texts, dayfirst=dayfirst, utc=True).dropna())
-    if (
-        all(not (x.is_monotonic_increasing or x.is_monotonic_decreasing) for x in readings)
-        and readings
+    readings = [x for dayfirst in (False, True) if (x := _as_dates(labels, dayfirst)) is not None]
+    if not readings or any(
+        x.is_monotonic_increasing or x.is_monotonic_decreasing for x in readings
     ):
-        return (
-            "The dates of the series are out of order. Shuffled values look independent, so rho "
-            "comes out too small, and false alarms follow. Sort the rows by date first.",
-        )
-    return ()
+        return ()
+    return (
+        "The dates of the series are out of order. Shuffled values look independent, so rho comes "
+        "out too small, and false alarms follow. Sort the rows by date first.",
+    )
 
 
 def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
@@ -97,7 +104,7 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
     .. math:: \hat\rho^2 = d \cdot \mathrm{mean}(I^2) / 2.
 
     This is empirical, and needs short memory. Long memory, or spikes at many positions, make the
-    estimate too low. Heavy tails break the test whatever rho is. Notebook G measures these.
+    estimate too low. Heavy tails need `margins`, whatever rho is. Notebook H measures these.
 
     Examples
     --------

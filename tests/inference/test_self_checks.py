@@ -71,6 +71,39 @@ def test_dates_out_of_order_get_a_warning(answer, in_empty_folder, form):
     assert warned(sn.analyze(shuffled, rho=fit), "out of order")
 
 
+DAYS = pd.date_range("2019-01-01", periods=1000)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"station": "A", "Datum": DAYS},
+        {"id": [f"row {i}" for i in PLACE], "date": DAYS},
+        {"date": DAYS.strftime("%Y%m%d")},
+        {"time": 1.5e9 + 60.5 * PLACE},
+        {"year": 1900 + PLACE // 12},
+        {"when": np.where(PLACE == 7, "unknown", DAYS.strftime("%Y-%m-%d"))},
+    ],
+)
+def test_dates_are_found_wherever_they_stand_and_as_numbers(answer, in_empty_folder, columns):
+    rows = pd.DataFrame(columns | {"z": Z})
+    for order, wrong in ((PLACE, False), (PLACE[::-1], False), (PLACE * 377 % 1000, True)):
+        rows.iloc[order].to_csv("a.csv", index=False)
+        assert ("out of order" in said(answer("a.csv", "--rho", "series"))) == wrong
+
+
+def test_shuffled_row_names_are_no_dates(answer, in_empty_folder):
+    pd.DataFrame({"z": Z}, [f"g{i}" for i in PLACE * 377 % 1000]).to_csv("a.csv")
+    assert "out of order" not in said(answer("a.csv", "--rho", "series"))
+
+
+def test_a_clear_score_is_named_by_a_column_that_tells_the_rows_apart(answer, in_empty_folder):
+    rows = pd.DataFrame({"station": ["A", "B"] * 500, "day": DAYS, "z": Z + 50 * (PLACE == 3)})
+    rows.to_csv("a.csv", index=False)
+    assert answer("a.csv", "--sigma", 1)["clear"] == ["2019-01-04"]
+    assert answer("a.csv", "--sigma", 1, "--ignore", "day")["clear"] == [3]
+
+
 @pytest.mark.parametrize("margins", ["gaussian", "student:4"])
 @pytest.mark.parametrize("sigma", [1, None])
 def test_the_clear_scores_keep_the_family_wise_error(margins, sigma):
