@@ -32,12 +32,13 @@ def _as_written(found: ScoreColumn, remarks: list[str]) -> tuple[FloatArray, str
     return np.asarray(z, float), text
 
 
-def _unchecked(found: ScoreColumn, z: FloatArray, text: str) -> Iterator[str]:
+def _unchecked(found: ScoreColumn, z: FloatArray, text: str, margins: str) -> Iterator[str]:
     """With no p-values to go by, object to scores that cannot be z-scores."""
     present = z[np.isfinite(z)]
     one_sign = len(present) >= 20 and present.min() >= 0 and present.max() > 1
     near_one = found.role == "effect" and abs(np.nanmedian(found.values) - 1) < 0.2
     few_dofs = found.role != "z" and found.freedom is not None and np.any(found.freedom < 100)
+    like_t = few_dofs or (found.role == "statistic" if found.errors is None else found.student)
     ratios = (found.role == "ratio" and found.errors is None) or (near_one and one_sign)
     if ratios or found.role == "chi-square":
         kind = "odds ratios" if ratios else "chi-squares"
@@ -52,7 +53,7 @@ def _unchecked(found: ScoreColumn, z: FloatArray, text: str) -> Iterator[str]:
             "other numbers that are not centred at 0 give false discoveries: convert them first."
         )
         yield text if found.role == "z" else Alert(text)
-    elif few_dofs or (found.role == "statistic" if found.errors is None else found.student):
+    elif like_t and margins.strip().lower() == "gaussian":
         yield Alert(
             f"If {text} holds t-statistics with few degrees of freedom, their heavy tails "
             "give false discoveries. Add a column of p-values to rebuild the scores from, or "
@@ -107,7 +108,7 @@ def _checked(
         remarks.append(remark if written.standard else Alert(remark))
     if p is None or p.name == found.name or remarks or not (p.certain or _follows(z, p)):
         if np.isfinite(z).any():
-            remarks += _unchecked(found, z, text)
+            remarks += _unchecked(found, z, text, request.margins)
         unscaled = not (written.standard or np.ndim(scale))
         if found.role == "effect" and unscaled and request.sigma == 1:
             remarks.append(
@@ -171,7 +172,7 @@ def _in_either_unit(reading: Reading, sigma: float | None) -> list[Reading]:
         return [reading]
     doubt = f"Scores that fit p-values have noise level 1, but --sigma is {sigma:g}. We used"
     return [
-        reading.variant(reading.z, "with that sigma", None, Alert(f"{doubt} that.")),
+        reading.variant(reading.z, "with that sigma", None, Alert(f"{doubt} {sigma:g}.")),
         reading.variant(sigma * reading.z, "at noise level 1", "--sigma 1", Alert(f"{doubt} 1.")),
     ]
 

@@ -30,7 +30,7 @@ from sparsenorm.inference._series import off_centre, out_of_order
 from sparsenorm.inference._setting import Setting, is_fit
 from sparsenorm.inference._shape import FITTED_TAILS, fit_shape
 from sparsenorm.inference._sigma import tuned_sigma
-from sparsenorm.inference._warnings import heavy_tails, repeated_values, wider_than_named
+from sparsenorm.inference._warnings import heavy_tails, repeated_values, wider_than_sigma
 
 BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -173,7 +173,8 @@ def analyze(
     its risk is far larger.
 
     If a signal is found under Gaussian margins, but the middle of the scores looks heavy-tailed,
-    the result has a warning. So it has if one value repeats far more than the others do.
+    the result has a warning. So it has if that middle is too wide for the given `sigma`, or if one
+    value repeats far more than the others do.
 
     Examples
     --------
@@ -239,8 +240,8 @@ def analyze(
         alerts += (NOTHING_KNOWN,) if sigma is None else ()
         notes += _what_rho_would_buy(values, setting, alpha)
     if test.pvalue <= alpha and not fitted:
-        check = heavy_tails if setting.margin == GAUSSIAN else wider_than_named
-        alerts += tuple(check(values, setting, alpha))
+        alerts += tuple(wider_than_sigma(values, setting, alpha))
+        alerts += tuple(heavy_tails(values, setting, alpha)) if setting.margin == GAUSSIAN else ()
     alerts += _contradiction(values, setting, level)
     if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm.inference._pvalue import fitted_log10_pvalue, pvalue_of
 from sparsenorm.inference._result import format_pvalue
 from sparsenorm.inference._setting import Setting
@@ -16,6 +17,7 @@ from sparsenorm.inference._sigma import REPEATED
 # The evidence of heavy tails that earns a warning: if the fitted tails explain the signal away, and
 # even if they do not.
 _SOME, _STRONG = 1.5, 10.0
+_WIDE = 1.25  # Gaussian scores that are this many times too wide put sigma in doubt.
 _NEAR = 5  # Neighbouring values on each side, which show how often a value should occur.
 
 
@@ -62,16 +64,21 @@ def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
         )
 
 
-def wider_than_named(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
+def wider_than_sigma(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
     """A warning if the signal that was found goes away once the margin is scaled to the scores."""
     sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
-    if setting.sigma is None or sigma <= setting.sigma:
+    # Gaussian z-scores are often a little wide from a broad signal alone.
+    if setting.sigma is None or sigma <= setting.sigma * (
+        _WIDE if setting.margin == GAUSSIAN else 1
+    ):
         return
-    test = pvalue_of(y, replace(setting, sigma=sigma), None, 0, None)
+    # The median's own error would pass for a broad signal, unless every correlation is allowed for.
+    test = pvalue_of(y, replace(setting, sigma=sigma, rho=setting.known.trace), None, 0, None)
     if test.pvalue > alpha:
         yield (
             f"The middle of the scores suggests sigma = {sigma / setting.unit:.3g}, and then the "
-            f"p-value is {format_pvalue(float(test.log10_pvalue))}. Many moderate signals could be "
-            "the cause, or too small a sigma: it is the standard deviation of the noise, which for "
-            "t-statistics on n degrees of freedom is the root of n / (n - 2)."
+            f"p-value is {format_pvalue(float(test.log10_pvalue))}. Many moderate signals or "
+            "strong correlation could be the cause, or too small a sigma. sigma is the standard "
+            "deviation of the noise, which for t-statistics on n degrees of freedom is the root of "
+            "n / (n - 2)."
         )

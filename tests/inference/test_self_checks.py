@@ -172,6 +172,22 @@ def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
     assert sn.analyze(tall, sigma=1.5**0.5, **told).warnings == ()
 
 
+def test_gaussian_noise_that_is_wider_than_sigma_is_no_silent_signal():
+    draws = NOISE.sample(60, 1)
+    # The test rejects up to 3% of draws at their true sigma too, and those get no warning.
+    wide = np.mean([warned(sn.analyze(3 * y, sigma=1), "suggests sigma") for y in draws])
+    assert wide > 0.97 - 3 * 0.022
+    tall = [sn.analyze(y + 8 * (PLACE == 3), sigma=1) for y in draws]
+    assert not any(warned(x, "suggests sigma") for x in tall)
+
+
+def test_t_statistics_are_questioned_only_under_gaussian_margins(answer, in_empty_folder):
+    pd.DataFrame({"t": np.random.default_rng(0).standard_t(5, 500)}).to_csv("t.csv", index=False)
+    for margins in ("gaussian", "student:5"):
+        text = said(answer("t.csv", "--sigma", 1.3, "--margins", margins))
+        assert ("holds t-statistics" in text) == (margins == "gaussian")
+
+
 def test_a_margin_named_for_converted_scores_is_questioned(answer, in_empty_folder):
     t = np.random.default_rng(0).standard_t(6, 500)
     pd.DataFrame({"t": t, "P": 2 * stats.t.sf(abs(t), 6)}).to_csv("t.csv", index=False)
