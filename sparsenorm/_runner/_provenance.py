@@ -74,8 +74,9 @@ def _imported(cell: str) -> list[str]:
 def named_files(values: Iterable[Any], cells: Iterable[str]) -> dict[str, Path]:
     """The files and modules that these values name, and the reader's modules that the cells import.
 
-    A value names a file by its path, and a module as module:function. A list, or text with commas,
-    may name several. A module is the reader's if it lies in the working directory.
+    A value names a file by its path, and a module as module:function or Label=module:function. A
+    list, or text with commas, may name several. A module is the reader's if it lies in the working
+    directory.
     """
     invalidate_caches()
     found: dict[str, Path] = {}
@@ -86,6 +87,6 @@ def named_files(values: Iterable[Any], cells: Iterable[str]) -> dict[str, Path]:
         with suppress(OSError, RuntimeError, ValueError):  # Not all text can be a path.
             if Path(text).expanduser().is_file():
                 found[text] = Path(text).expanduser()
-            elif named := re.fullmatch(r"([^\W\d][\w.]*):[^\W\d]\w*", text):
+            elif named := re.fullmatch(r"(?:.*=\s*)?([^\W\d][\w.]*):[^\W\d]\w*", text):
                 found.update(_module_files(named[1], or_installed=True))
     return found

@@ -54,6 +54,14 @@ def test_a_copied_project_is_kept_until_a_named_file_changes(sweep, clone, monke
     assert sweep("--resume") == 0
 
 
+@pytest.mark.parametrize("method", ["Ours=mine:f", "tuned, c = 2: ours = mine:f"])
+def test_a_label_does_not_hide_an_edited_module(sweep, method):
+    assert sweep("--resume", "-p", "method", method) == 1
+    assert sweep("--resume", "-p", "method", method) == 0
+    Path("mine.py").write_text("1")
+    assert sweep("--resume", "-p", "method", method) == 1
+
+
 @pytest.mark.parametrize("more", [["-p", "method", "tuned"], ["--formats", "pdf"]])
 def test_another_parameter_or_format_runs_the_point_again(sweep, more):
     assert sweep("--resume", *more) == 1
