@@ -1,6 +1,7 @@
 """A sweep of notebook D as a table and a figure for a manuscript, and text that stays text."""
 
 import re
+import unicodedata
 
 import matplotlib
 import numpy as np
@@ -107,6 +108,13 @@ def test_a_ratio_is_not_called_a_risk(monkeypatch):
     ratios, risks = (x for _, x, _ in named_tables({"cells": [{"outputs": outputs}]}, ""))
     assert ("risk" in _latex.tabular(ratios), "risk" in _latex.tabular(risks)) == (False, True)
     assert ratios.method.tolist() == ["1"]
+
+
+@pytest.mark.parametrize("letter", "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ")
+def test_a_greek_letter_gets_its_own_command(letter):
+    *_, case, _, name = unicodedata.name(letter).lower().replace("lamda", "lambda").split()
+    command = name.capitalize() if case == "capital" else name
+    assert f"$\\{command}$ " in _latex.tabular(pd.DataFrame({"label": [letter]}))
 
 
 def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
