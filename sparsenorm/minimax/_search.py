@@ -116,7 +116,9 @@ class _Draws:
             draws = (self.excess(height + self.normals()) for _ in range(count))
             return sum(draws, np.zeros((self._n, len(self._thresholds)), order="F"))
         y, chances = _nodes(np.sqrt(self._thresholds), height, count)
-        counts = dealt(self._rng, count, np.r_[chances, max(0, 1 - chances.sum())], self._n)
+        # A chance of 0 uses no random number, so a rounding error would change all later draws.
+        below = 1 - chances.sum()
+        counts = dealt(self._rng, count, np.r_[chances, below if below > 1e-12 else 0], self._n)
         return np.asarray(self.excess(y).T @ counts[:, :-1].T).T
 
 

@@ -68,3 +68,14 @@ def test_the_search_covers_the_estimate_for_data_which_can_be_the_better_one():
     row = study.table([Cell(cv.Identity(10**6), 500, method, heights=[tuned.height])]).iloc[0]
     assert abs(row.risk - tuned.risk) < 4 * np.hypot(row.se, tuned.se)
     assert tuned.risk + 4 * tuned.se < ours.risk
+
+
+@pytest.mark.parametrize("count", [10**4, 7 * 10**9])
+def test_a_last_digit_does_not_change_the_draws(count):
+    """Processors differ in the last digit of exp, which must not put the generator out of step."""
+
+    def drawn(height):
+        return _search._Draws([0, 2, 4], 20, np.random.default_rng(0)).several(count, height, "")
+
+    for height in np.linspace(0.1, 3, 30):
+        assert np.allclose(drawn(height), drawn(height * (1 + 4e-16)), rtol=1e-7, atol=0)
