@@ -58,8 +58,10 @@ def _assumptions(setting: Setting, source: str, *, fitted: bool) -> tuple[str, .
     if setting.sigma is None:
         stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
     else:
-        known = f"The noise level sigma is known to be {setting.sigma / setting.unit:.4g}."
-        stated = [stated[0], FITTED_TAILS] if fitted else [*stated, known]
+        level = f"{setting.sigma / setting.unit:.4g}"
+        safe = f"That law, with sigma = {level}, is used to be safe. The best fit may be lighter."
+        known = f"The noise level sigma is known to be {level}."
+        stated = [stated[0], safe, FITTED_TAILS] if fitted else [*stated, known]
         if setting.s is not None:
             stated.append(
                 f"At most {setting.s} scores carry signal. The estimate and the high end of the "
@@ -71,7 +73,7 @@ def _assumptions(setting: Setting, source: str, *, fitted: bool) -> tuple[str, .
 def _contradiction(y: FloatArray, setting: Setting, sigma: float) -> tuple[str, ...]:
     """A warning if more scores stand clear of the noise than the sparsity allows."""
     allowed = setting.assumed_s if setting.sigma is None else setting.s or setting.d
-    cutoff = setting.margin.quantile(0.01 / setting.d) * sigma * setting.unit
+    cutoff = setting.margin.quantile(0.01 / setting.d) * (setting.sigma or sigma * setting.unit)
     count = np.count_nonzero(np.abs(setting.standardize(y)) > cutoff)
     if count <= allowed or sigma == 0:
         return ()

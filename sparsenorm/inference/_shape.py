@@ -28,8 +28,9 @@ _CAUTION = 1.5  # The law that is used is the heaviest within this much of the b
 FITTED_TAILS = (
     "The tails and the noise level were fitted to the middle of the scores, so the results are "
     "approximate. They need about 1000 scores that are not strongly correlated, and tails no "
-    "heavier than Student's on 2.2 degrees of freedom. Only tall spikes can be found in this way, "
-    "and a given rho or covariance is not used."
+    "heavier than Student's on 2.2 degrees of freedom. Rare outliers that do not show in the "
+    "middle pass for signal. Only tall spikes can be found in this way, and a given rho or "
+    "covariance is not used."
 )
 
 

@@ -1,5 +1,6 @@
 """Noise that is not Gaussian: the law of a margin, Theorems S25 and S26, Propositions S27, S28."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -183,3 +184,13 @@ def test_analyze_agrees_with_its_parts_in_any_unit(name, unit, known, s):
 def test_bad_input_is_named(function, y, margins, message):
     with pytest.raises(ValueError, match=message):
         function(y, sigma=1, margins=margins)
+
+
+@pytest.mark.parametrize("sigma", [None, 5])
+def test_a_fit_states_the_law_and_the_sigma_behind_its_p_value(sigma):
+    y = np.r_[200, np.random.default_rng(0).standard_t(3, 999) / 3**0.5]
+    result = sn.analyze(y, sigma=sigma, margins="fit")
+    stated = re.search(r"on ([\d.]+) degrees.*sigma = ([\d.]+),", " ".join(result.assumptions))
+    degrees, used = map(float, stated.groups())
+    tail = 2 * stats.t.sf(200 / used / (1 - 2 / degrees) ** 0.5, degrees)
+    assert result.pvalue == pytest.approx(1000 * tail / 0.6, rel=0.05)
