@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
 from sparsenorm.compendium import plots
 from sparsenorm.compendium._latex import as_given
@@ -16,7 +18,8 @@ ALARMS = "false alarms"
 MOST_PANELS = 24
 _WIDTH = 345 / 72.27  # Of the text of a standard LaTeX article, in inches.
 
-# The swept values of a point, and its rows of `quantity`, `method`, `risk` and `se`.
+# The swept values of a point, and its rows of `quantity`, `method`, `risk`, `se` and `starred`.
+# A star marks a test whose level is not matched, or an error that has no visible worst case.
 Point = tuple[dict[str, Any], pd.DataFrame]
 
 
@@ -25,6 +28,8 @@ def measured(run: Results) -> pd.DataFrame | None:
     tests, worst, curves = map(run.tables.get, ("detection", "worst_case", "your_experiment"))
     if tests is not None and {"method", "false_alarms_se", "length_se"} <= set(tests):
         names = {ALARMS: "false_alarms", "length detected / σ": "length"}
+        unmatched = tests.get("level", "matched") != "matched"
+        tests = tests.assign(starred=unmatched, alpha=run.parameters.get("alpha", np.nan))
         return pd.concat(
             tests.assign(quantity=label, risk=tests[x], se=tests[f"{x}_se"])
             for label, x in names.items()
@@ -33,13 +38,16 @@ def measured(run: Results) -> pd.DataFrame | None:
         return None
     order = pd.Index([*curves.curve, *worst.method]).unique()
     rows = worst.iloc[np.argsort(order.get_indexer(pd.Index(worst.method)))]
-    return rows.assign(quantity=f"worst {curves.y_label.iloc[0]}")
+    errors = curves.sort_values("x").groupby("curve").y
+    rising = errors.agg(lambda y: y.iloc[-1] > 1.5 * y.iloc[:-1].max())
+    starred = rows.method.isin(rising.index[rising.astype(bool)])
+    return rows.assign(quantity=f"worst {curves.y_label.iloc[0]}", starred=starred)
 
 
 def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
     """A row for each point, and for each method a column and its standard error.
 
-    In LaTeX, a test gets a star if its level is not matched at every point.
+    In LaTeX, a method gets a star if it has one at any point.
     """
     rows, starred = [], {}
     for swept, found in points:
@@ -48,13 +56,25 @@ def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
             name = x["method"]
             while name in row or f"{name}_se" in row:
                 name += "'"
-            if not alarms and x.get("level", "matched") != "matched":
+            if x["starred"] and not alarms:
                 starred[name] = f"{name}*"
             row |= {name: x["risk"], f"{name}_se": x["se"]}
         rows += [row] if len(row) > len(swept) else []
     frame = pd.DataFrame(rows)
     frame.attrs["headings"] = starred
     return frame
+
+
+def _side_by_side(ax: Axes, step: float, starred: set[str]) -> None:
+    """Move the curves `step` points apart, so that equal ones do not hide each other; add stars."""
+    for i, bars in enumerate(ax.containers):
+        inches = step * (i - (len(ax.containers) - 1) / 2) / 72
+        for part in bars.get_children():
+            part.set_transform(
+                ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
+            )
+        bars.set_label(f"{bars.get_label()}*" if bars.get_label() in starred else bars.get_label())
+    ax.margins(x=0.06 * step)
 
 
 def figure(points: list[Point]) -> Figure | None:
@@ -76,9 +96,6 @@ def figure(points: list[Point]) -> Figure | None:
     rows = rows.assign(method=rows.method.map(plots.plain)).drop_duplicates(
         ["quantity", "panel", "method", "x"]
     )
-    if not numeric:  # Markers at one name stand side by side.
-        rank = pd.factorize(rows.method)[0]
-        rows["x"] += 0.4 * (rank - rank.max() / 2) / (rank.max() + 1)
     groups = [
         (name, part)
         for _, same in rows.groupby("quantity", sort=False)
@@ -92,7 +109,11 @@ def figure(points: list[Point]) -> Figure | None:
     for ax, (name, part) in zip(panels, groups, strict=True):
         quantity = part.quantity.iloc[0]
         plots.lines(ax, part, "x", "method")
-        ax.set(xlabel=along, ylabel=textwrap.fill(quantity, 22))
+        _side_by_side(ax, 2 if numeric else 5, set(rows.method[rows.starred]))
+        if quantity == ALARMS:
+            nominal = part.drop_duplicates("x").sort_values("x")
+            plots.guide(ax, "nominal level", nominal.x, nominal.alpha)
+        ax.set(xlabel=along, ylabel=textwrap.fill(quantity.replace(" / ", "\xa0/\xa0"), 22))
         ax.annotate(
             plots.plain(str(name)), (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5
         )
@@ -101,6 +122,8 @@ def figure(points: list[Point]) -> Figure | None:
         risks = rows.risk[(rows.quantity == quantity) & np.isfinite(rows.risk)]
         if 0 < 10 * risks.min() < risks.max():
             ax.set_yscale("log")
+            if risks.max() < 3000 * risks.min():
+                ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
             ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))  # No small exponents.
         if numeric and 0 < 8 * places.min() <= places.max():
             ax.set_xscale("log")
@@ -111,6 +134,6 @@ def figure(points: list[Point]) -> Figure | None:
         )
         ax.minorticks_off()
         ax.tick_params(labelsize=8.5)
-        for line in ax.lines if not numeric else ():
-            line.set_linestyle("none")  # Nothing lies between two names.
+        for bars in ax.containers if not numeric else ():
+            bars[0].set_linestyle("none")  # Nothing lies between two names.
     return whole

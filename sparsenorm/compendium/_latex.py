@@ -15,7 +15,7 @@ _ROWS = 40  # A longer table is cut into several, since one tabular cannot break
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathrm{o} pi rho"
 _GREEK += " varsigma sigma tau upsilon phi chi psi omega"
 _SIGNS = {"±": "pm", "×": "times", "√": "surd", "≤": "leq", "≥": "geq", "∞": "infty", "·": "cdot"}
-_SIGNS |= {"≈": "approx", "‖": "|", "\\": "backslash", "~": "sim"}
+_SIGNS |= {"≈": "approx", "≠": "neq", "‖": "|", "\\": "backslash", "~": "sim"}
 _SIGNS |= {chr(ord("α") + i): name for i, name in enumerate(_GREEK.split())}
 _SIGNS |= {sign: _SIGNS[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥΦΨΩ"}
 _ESCAPES = {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
@@ -35,8 +35,8 @@ def _character(sign: str) -> str:
     if len(parts) == 2 and parts[1] in _ACCENTS:
         return f"\\{_ACCENTS[parts[1]]}{{{_character(parts[0])}}}"
     plain = "".join(map(_character, parts)) if parts != sign else f"(U+{ord(sign):04X})"
-    raised = unicodedata.decomposition(sign).startswith("<super>")
-    return f"\\textsuperscript{{{plain}}}" if raised else plain
+    forms = {"<super>": f"\\textsuperscript{{{plain}}}", "<fraction>": f"\\,{plain}"}
+    return forms.get(unicodedata.decomposition(sign).partition(" ")[0], plain)
 
 
 def _entry(text: str) -> str:
@@ -59,11 +59,22 @@ def _width(text: str) -> float:
     return 4.4 * len(text) - 1.3 * narrow + 2.8 * wide
 
 
+def _lines(text: str, most: int, split: bool) -> list[str]:
+    return [x for part in text.split("\n") for x in wrap(part, most, break_long_words=split)] or [
+        ""
+    ]
+
+
 def _fitted(rows: list[list[str]]) -> tuple[list[list[list[str]]], float]:
-    """Each cell as lines, broken as little as lets the table fit, and the space beside a column."""
-    rows = [[text.replace("± ", "±\xa0") for text in row] for row in rows]
-    for split, most in product((False, True), range(24, 6, -1)):
-        cells = [[wrap(x, most, break_long_words=split) or [""] for x in row] for row in rows]
+    """Each cell as lines, broken as little as lets the table fit, and the space beside a column.
+
+    Either no standard error goes on a line of its own, or all do. Words are split only at need.
+    """
+    ways = (("\xa0", False), ("\n", False), ("\n", True))
+    for (gap, split), most in product(ways, range(24, 6, -1)):
+        cells = [
+            [_lines(x.replace(" ± ", f"{gap}±\xa0"), most, split) for x in row] for row in rows
+        ]
         widths = [max(map(_width, chain(*column))) for column in zip(*cells, strict=True)]
         if (space := (_PAGE - sum(widths)) / 2 / len(widths)) >= 3:
             break

@@ -27,7 +27,9 @@ def sweep(methods, scale=1):
         for noise in ("independent", "equicorrelated:0.25"):
             risk = scale * s * np.arange(1.0, len(methods) + 1)
             worst = pd.DataFrame({"method": methods, "risk": risk, "se": risk / 70})[::-1]
-            curves = pd.DataFrame({"curve": methods, "y_label": "squared error / σ²"})
+            curves = pd.DataFrame(
+                {"curve": methods, "x": 1, "y": 1, "y_label": "squared error / σ²"}
+            )
             tables = {"worst_case": worst, "your_experiment": curves}
             runs.append(({"s": s, "noise": noise}, Results({}, pd.DataFrame(), tables)))
     return runs
@@ -58,6 +60,25 @@ def test_the_figure_has_a_curve_for_each_method_and_setting_and_no_small_text():
     assert [ax.get_title() for ax in figure.axes] == ["", ""]
     for ax in figure.axes:
         assert ax.containers[1].lines[0].get_xydata().tolist() == [[5, 10], [20, 40], [80, 160]]
+
+
+def test_an_error_that_still_grows_gets_a_star_in_the_table_and_the_figure():
+    runs = sweep(["level", "rising"])
+    runs[-1][1].tables["your_experiment"] = pd.DataFrame(
+        {"curve": ["level", "rising"] * 2, "x": [9, 9, 1, 1], "y": [5, 9, 5, 2], "y_label": "error"}
+    )
+    (shown,) = export.comparison(runs, [])
+    assert "level & rising{*}" in shown.files("c")["tables/c.tex"].decode()
+    figure = _comparison.figure([(x, _comparison.measured(run)) for x, run in runs])
+    assert all(ax.get_legend_handles_labels()[1] == ["level", "rising*"] for ax in figure.axes)
+
+
+def test_all_standard_errors_are_broken_alike():
+    frame = pd.DataFrame({"noise": ["equicorrelated:0.25"] * 2})
+    for name in "abcdef":
+        frame = frame.assign(**{name: [8.7, 14.81], f"{name}_se": [0.3, 0.17]})
+    assert _latex.tabular(frame, fit=True).count(r"\strut $\pm$") == 12
+    assert r"\strut" not in _latex.tabular(frame.iloc[:, :3], fit=True)
 
 
 def looks(methods, hue="method"):
@@ -122,6 +143,7 @@ def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
     latex = _latex.tabular(frame, list(frame))
     assert "20240101 & 1.001 & a-{}-b" in latex
     assert "& 2 & 007" in latex
+    assert r"1\,1/2 $\neq$ 1" in _latex.tabular(pd.DataFrame({"label": ["1½ ≠ 1"]}))
 
 
 @given(st.lists(st.text("=+-@'017.eNA x,\"", min_size=1).filter(str.strip), min_size=1))
