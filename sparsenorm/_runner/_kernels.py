@@ -25,6 +25,18 @@ async def _end(kernel: AsyncKernelManager) -> None:
             await kernel.provisioner.terminate()
 
 
+def _cause(cell: Any) -> str:
+    """Why this cell did not run to its end, or "". papermill passes sys.exit(0) and %%capture."""
+    errors = [x for x in cell.outputs if x.output_type == "error"]
+    if not errors or "raises-exception" in cell.metadata.get("tags", []):
+        return (
+            f"An error in cell {cell.execution_count}" if cell.metadata.papermill.exception else ""
+        )
+    notes = [x.strip() for x in errors[0].traceback if x.startswith("It was raised by")]
+    reason = ". ".join([errors[0].evalue, *notes[-1:]])
+    return f"{errors[0].ename} in cell {cell.execution_count}: {reason}".rstrip(": ")
+
+
 class Kernels:
     """Runs notebooks, from several threads if need be, and can stop them all."""
 
@@ -74,8 +86,5 @@ class Kernels:
         for cell, result in zip(cells, work.cells, strict=True):
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = result.outputs, result.execution_count
-                if result.metadata.papermill.exception:  # papermill would pass sys.exit(0).
-                    errors = (x for x in cell.outputs if x.output_type == "error")
-                    cause = next(errors, {"ename": "An error", "evalue": ""})
-                    failure = f"{cause['ename']} in cell {cell.execution_count}: {cause['evalue']}"
-        return failure.rstrip(": ")
+                failure = _cause(result) or failure
+        return failure

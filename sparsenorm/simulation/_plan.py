@@ -95,6 +95,10 @@ class Plan:
                     result[row] = self._scored(output, trial, n)
             except Unserved as error:
                 raise Unserved(f"method {name!r} cannot run on counts: {error}") from error
+            except Exception as error:  # The caller may expect its type, so it is not wrapped.
+                if repr(name) not in str(error):
+                    error.add_note(f"It was raised by method {name!r}")
+                raise
         return result
 
     def _scored(self, output: Any, trial: Trial, n: int) -> Any:

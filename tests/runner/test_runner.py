@@ -1,5 +1,7 @@
 """`sparsenorm reproduce`, on a small checkout made for each test."""
 
+from pathlib import Path
+
 import nbformat
 import pytest
 from jupyter_client.kernelspec import KernelSpecManager
@@ -114,3 +116,10 @@ def test_notebook_c_reports_on_a_file_as_the_command_does(tmp_path, monkeypatch,
     assert shown["text/plain"] == capsys.readouterr().out.rstrip()
     assert "&lt;img" in shown["text/html"]
     assert "<img" not in shown["text/html"]
+
+
+def test_an_error_in_a_readers_method_names_that_method(in_empty_folder, capsys):
+    Path("mine.py").write_text("def typo(y):\n    return y.mx(axis=1)")
+    options = ["-p", "d", "100", "-p", "replications", "10", "-p", "workers", "1"]
+    assert main(["reproduce", "D", *options, "-p", "methods", "Ours=mine:typo"]) == 1
+    assert "attribute 'mx'. It was raised by method 'Ours'" in capsys.readouterr().err

@@ -149,6 +149,13 @@ def test_a_notebook_that_stops_early_has_failed(clone, capsys, end):
 
 
 @pytest.mark.slow
+def test_an_error_that_a_cell_magic_swallows_is_a_failure(clone, capsys):
+    tiny.write(clone / "notebooks" / "1_tiny.ipynb", [tiny.BODY, "%%capture\n1 / (d - 200)"])
+    assert (run(100), run(200)) == (0, 1)
+    assert "ZeroDivisionError in cell" in capsys.readouterr().err
+
+
+@pytest.mark.slow
 def test_a_second_command_waits_for_the_first(clone):
     wait = "import os, time\nopen(f'began {d}', 'w').close()\n"
     wait += "while not os.path.exists('go'):\n    time.sleep(0.1)"
