@@ -83,7 +83,10 @@ class Folder(NamedTuple):
 
     def retire(self, stem: str) -> None:
         """Keep this notebook's files, but let no --resume take them for a finished run."""
-        with writing.locked(self.path):
+        if not (self.path / HIDDEN).is_dir():
+            return
+        # A folder that cannot be written to fails later, when it stops no other point.
+        with suppress(OSError, KeyError), writing.locked(self.path):
             record = json.dumps(self.records()[stem] | {"fingerprint": None})
             writing.write_whole(self.path / HIDDEN / f"{stem}.json", record.encode())
 

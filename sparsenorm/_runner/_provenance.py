@@ -62,7 +62,7 @@ def _module_files(module: str, *, or_installed: bool) -> Iterator[tuple[str, Pat
 @cache
 def _imported(cell: str) -> list[str]:
     """The dotted names that a cell imports. Those that are no modules do no harm."""
-    found = []
+    found, cell = [], re.sub(r"(?m)\A%%.*|^%time ", "", cell)  # These would hide the code as text.
     with suppress(SyntaxError):
         for node in ast.walk(ast.parse(TransformerManager().transform_cell(cell))):
             if isinstance(node, ast.Import | ast.ImportFrom):

@@ -81,11 +81,11 @@ def reproduce(args: Namespace) -> None:
                 here = Folder(folder.path / _sweep.folder_name(point))
                 settings = values | point, point, formats
                 jobs.append(_jobs.Job(source, *settings, here, reference or here, installed))
-        finished = {job for job in jobs if sweep and job.is_finished()}
-        while finished and not resume:  # If this run is cut short, a --resume must not keep these.
-            job = finished.pop()
-            job.folder.retire(job.source.path.stem)
+        finished = {job for job in jobs if resume and job.is_finished()}
         waiting = [job for job in jobs if job not in finished]
+        if sweep and not resume:  # If this run is cut short, a --resume must not keep old points.
+            for job in waiting:
+                job.folder.retire(job.source.path.stem)
         waiting.sort(key=lambda job: sources.turn(job.source.path))
         if resume:
             say(f"{len(finished)} kept, {len(waiting)} to run. {_TRUSTED}")

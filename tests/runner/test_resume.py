@@ -120,10 +120,18 @@ def test_modules_are_found_without_being_imported(in_empty_folder):
     assert set(found) == {"loose/part.py", "pack/__init__.py", "pack/other.py"}
 
 
-def test_a_point_whose_rerun_was_cut_short_is_not_kept(sweep, ran):
+def test_an_import_that_is_timed_is_seen(in_empty_folder):
+    for name in ("one.py", "two.py"):
+        Path(name).touch()
+    found = _provenance.named_files([], ["%%time\nimport one", "%time import two"])
+    assert set(found) == {"one.py", "two.py"}
+
+
+@pytest.mark.parametrize("more", [[], ["--formats", "pdf"]])
+def test_a_point_whose_rerun_was_cut_short_is_not_kept(sweep, ran, more):
     """The reader may have asked for the rerun after a change that --resume cannot see."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ran, "meanwhile", lambda: 1 / 0)
-        assert main(["reproduce", "--sweep", "d", "100"]) == 1
+        assert main(["reproduce", "--sweep", "d", "100", *more]) == 1
     assert Path("results/d=100/tables/line.csv").exists()
     assert sweep("--resume") == 1
