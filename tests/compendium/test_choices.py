@@ -212,10 +212,11 @@ def test_a_liberal_test_does_not_win():
 def test_ties_and_tiny_levels_are_not_passed_off_as_matched():
     tests = {"twentieths": lambda y: np.ceil(20 * baselines.chi_square(y)) / 20}
     tests["fifths"] = lambda y: np.ceil(5 * baselines.chi_square(y)) / 5
+    tests["sixteenths"] = lambda y: np.ceil(16 * baselines.chi_square(y)) / 16
     cell = Cell(covariance.Identity(10), 1, tests)
     for seed in range(4):
         rows = experiments.detection(Study(100, seed), cell)
-        assert rows.level.tolist() == ["matched", "lower"]
+        assert rows.level.tolist() == ["matched", "lower", "lower"]
         assert 2 * rows.length[0] < rows.length[1]
     cell = Cell(covariance.Identity(10), 1, {"sum": baselines.chi_square}, heights=range(12))
     (row,) = experiments.detection(Study(400, 0), cell, alpha=5e-8).itertuples()

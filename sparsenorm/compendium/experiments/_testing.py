@@ -133,7 +133,8 @@ def detection(study: Study, cell: Cell, alpha: float = 0.05, power: float = 0.8)
         cut, level = measured(null, _pvalues, alpha)[0], "matched"
         if cut < 0 or alpha * many.replications < 10:
             cut, level = alpha, "too high" if rate - 3 * se > alpha else "its own"
-        elif measured(null, partial(rejection, alpha=cut))[0] > alpha + slack:
+        elif measured(null, partial(rejection, alpha=cut))[0] > alpha + slack * (cut <= alpha):
+            # The draws are the same, so ties cause the excess. Only a nominal cut may keep some.
             cut = np.nextafter(cut, -1)
             level = (
                 "lower"
