@@ -95,9 +95,10 @@ def methods(
     listed = _methods.DEFAULTS[target] if str(text).strip().lower() == "default" else text
     for entry in _names(listed) or [""]:
         label, _, name = (part.strip() for part in entry.rpartition("="))
-        taken = label in chosen or (label in known and label != name)
-        if taken or label.startswith("_") or not label.isprintable():
-            raise ValueError(f"the label {label!r} is taken, starts with _, or cannot be printed")
+        if label in chosen or (label in known and label != name):
+            raise ValueError(f"the label {label!r} is taken by another method")
+        if label.startswith("_") or not label.isprintable():
+            raise ValueError(f"the label {label!r} starts with _, or cannot be printed")
         if name.lower() in known:
             chosen[label or name.lower()] = known[name.lower()]
         elif _own.is_named(name):

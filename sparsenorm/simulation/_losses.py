@@ -29,6 +29,8 @@ Loss: TypeAlias = Callable[[Any, Truth], Any]
 def as_estimates(output: Any) -> FloatArray:
     """A method's output, which must be real numbers."""
     values = np.asarray(output)
+    if values.dtype.kind == "O":
+        values = np.asarray(values.tolist())
     if values.dtype.kind not in "fiuO":
         given = "True or False" if values.dtype.kind == "b" else values.dtype
         raise ValueError(f"an estimate must be a real number, not {given}")

@@ -15,12 +15,12 @@ _GLOBAL_GENERATOR = threading.RLock()  # The threads of a Dask worker share np.r
 
 def admitted(output: Any, who: str) -> Any:
     """A list as an array. Masked entries and NaN are refused. A result object passes as it is."""
-    require_no_mask(f"the result of {who}", output)
+    require_no_mask(f"the result of {who}", getattr(output, "pvalue", output))
     if type(output) in (list, tuple) or isinstance(output, np.ma.MaskedArray):
         with suppress(ValueError):  # Parts of unequal shapes are left to the loss.
             output = np.asarray(output)
     values = getattr(output, "pvalue", output)
-    if isinstance(values, np.ndarray | pd.Series) and pd.isna(np.asarray(values)).any():
+    if values is None or (hasattr(values, "dtype") and np.any(pd.isna(np.asarray(values)))):
         raise ValueError(f"{who} must give one number for each row of y, and no NaN")
     return output
 

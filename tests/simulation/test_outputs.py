@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from sparsenorm import baselines, covariance, estimators
+from sparsenorm.inference import SignalTest
 from sparsenorm.simulation import Cell, Study, rejection, squared_error
 
 
@@ -30,6 +31,10 @@ def test_a_list_is_an_array(kind):
         (lambda y: y[:, 0] + np.nan, lambda x, _: x > 0, "^method 'mine' .* no NaN"),
         (lambda y: y[:, 0] + np.nan, rejection, "^method 'mine' .* no NaN"),
         (lambda y: [None] * len(y), squared_error, "^method 'mine' .* no NaN"),
+        (lambda y: None, squared_error, "^method 'mine' .* no NaN"),
+        (lambda y: pd.Index(y[:, 0] + np.nan), squared_error, "^method 'mine' .* no NaN"),
+        (lambda y: SignalTest(np.ma.masked_less(y[:, 0], 0), 0), rejection, "'mine' has masked"),
+        (lambda y: (y[:, 0] > 0).astype(object), squared_error, "not True or False"),
         (lambda y: y[:, :1], squared_error, r"^method 'mine' .* shape \(50, 1\)"),
         (lambda y: y.max(), squared_error, r"^method 'mine' .* shape \(\)"),
         (lambda y: y[:, 0] > 0, squared_error, "method 'mine': .* not True or False"),
