@@ -62,3 +62,9 @@ def test_browns_degrees_of_freedom_are_not_rounded():
 def test_the_median_square_refuses_squares_out_of_range(scale):
     with pytest.raises(ValueError, match=r"squares (under|over)flow"):
         baselines.median_square(scale * np.array([3, -1, 2, 9]))
+
+
+@pytest.mark.parametrize("shape", [(1,), (2,), (3, 7), (2, 3, 10)])
+def test_the_median_deviation_against_scipy(shape):
+    y = np.random.default_rng(0).standard_normal(shape).round(1)
+    assert baselines.mad(y) == pytest.approx(stats.median_abs_deviation(y, axis=-1, scale="normal"))

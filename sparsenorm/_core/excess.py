@@ -37,8 +37,8 @@ def row_excesses(
     for column, (below, t) in enumerate(zip([0.0, *thresholds], thresholds, strict=False)):
         if t > below:
             remainder -= (t - below) * variances
-            np.maximum(remainder, 0, out=remainder)
-        totals[:, column] = remainder.sum(axis=1)
+            remainder.clip(0, np.inf, out=remainder)  # This and einsum are numpy's quick ways.
+        totals[:, column] = np.einsum("ij->i", remainder)
     return totals
 
 
