@@ -93,33 +93,50 @@ def _nodes(roots: FloatArray, height: float, count: int) -> tuple[FloatArray, Fl
     return np.sqrt(mean(squares) + sd * steps).ravel(), chances.ravel()
 
 
+class _Part(NamedTuple):
+    """A `number` of independent scores with the mean `height`. Each occurs `copies` times.
+
+    The parts of one case are independent, unless they have the same `name`.
+    """
+
+    name: str
+    number: int
+    copies: int
+    height: float = 0.0
+
+
 class _Draws:
     """The excesses of parts of the data, each with n rows and a column for each threshold."""
 
     def __init__(self, thresholds: Sequence[float], n: int, rng: np.random.Generator) -> None:
-        self._thresholds, self._n, self._rng = np.array(thresholds), n, rng
-        self.several = cache(self._several)
+        self._thresholds, self._n, self._rng = np.array(thresholds), n - n % _BATCHES, rng
+        self.several, self._normals = cache(self._several), cache(self._stratified)
 
-    def excess(self, y: FloatArray) -> FloatArray:
+    def _excess(self, y: FloatArray) -> FloatArray:
         # Each column is stored in one piece, which makes sums along a row quick.
         return np.asarray(np.maximum(y**2 - self._thresholds[:, None], 0).T)
 
-    def normals(self) -> FloatArray:
-        """In each batch, one from each of many equally likely slices of the line."""
+    def _stratified(self, name: str, i: int) -> FloatArray:
+        """The noise of a part's i-th score. A batch has one from each slice of equal chance."""
         slices = np.tile(np.arange(self._n // _BATCHES), (_BATCHES, 1))
         spots = self._rng.permuted(slices, axis=1) + self._rng.random(slices.shape)
         return np.asarray(special.ndtri(spots / slices.shape[1]).ravel())
 
-    def _several(self, count: int, height: float, part: str) -> FloatArray:
-        """Of independent scores with one mean. Different `part`s are independent of each other."""
+    def _several(self, count: int, height: float, name: str) -> FloatArray:
         if count <= 8:
-            draws = (self.excess(height + self.normals()) for _ in range(count))
-            return sum(draws, np.zeros((self._n, len(self._thresholds)), order="F"))
+            draws = [self._excess(height + self._normals(name, i)) for i in range(count)]
+            return sum(draws[1:], draws[0])
         y, chances = _nodes(np.sqrt(self._thresholds), height, count)
         # A chance of 0 uses no random number, so a rounding error would change all later draws.
         below = 1 - chances.sum()
         counts = dealt(self._rng, count, np.r_[chances, below if below > 1e-12 else 0], self._n)
-        return np.asarray(self.excess(y).T @ counts[:, :-1].T).T
+        return np.asarray(self._excess(y).T @ counts[:, :-1].T).T
+
+    def total(self, parts: list[_Part]) -> FloatArray:
+        """The excesses of the data that consist of these parts."""
+        present = [x for x in parts if x.number and x.copies]
+        first, *others = (x.copies * self.several(x.number, x.height, x.name) for x in present)
+        return sum(others, first)
 
 
 def _layouts(s: int, d: int, rho: float) -> Iterator[tuple[int, int, int, int]]:
@@ -139,52 +156,54 @@ def _layouts(s: int, d: int, rho: float) -> Iterator[tuple[int, int, int, int]]:
             yield first, size, count, largest_block(room, left - count * size * (size - 1))
 
 
-def _cases(
-    s: int, d: int, rho: float, layout: tuple[int, int, int, int], draws: _Draws, tau: float
-) -> Iterator[tuple[str, int, float, FloatArray]]:
-    """For one noise: each signal's name, spikes and height, and the excesses of the data."""
+def _signals(
+    s: int, d: int, rho: float, layout: tuple[int, int, int, int], tau: float
+) -> Iterator[tuple[str, int, float, list[_Part]]]:
+    """For one noise: each signal's name, spikes and height, and the parts of the data."""
     first, size, count, last = layout
-    free, z = d - first - count * size - last, draws.normals()
-    quiet_first, quiet_last = first * draws.excess(z), last * draws.several(1, 0, "last")
-    quiet_blocks = size * draws.several(count, 0, "blocks")
-    quiet_free = draws.several(free, 0, "free")
-    rest = quiet_blocks + quiet_last + quiet_free
-    yield "none", 0, 0.0, quiet_first + rest
+    free = d - first - count * size - last
+    head, tail = _Part("first", 1, first), _Part("last", 1, last)
+    blocks, singles = _Part("blocks", count, size), _Part("free", free, 1)
+    yield "none", 0, 0.0, [head, blocks, tail, singles]
 
     def heights(spikes: int) -> list[float]:
         grid = np.r_[tau / 2, tau + _OFFSETS * min(1, math.sqrt(rho / spikes))]
         return [float(height) for height in grid if height > 0]
 
     inside = min(s, first)
-    others = rest + (first - inside) * draws.excess(z)
+    others = [_Part("first", 1, first - inside), blocks, tail, singles]
     for h in heights(inside):
-        up, down = draws.excess(z + h), draws.excess(z - h)
         name = "fills a block" if inside == first else "fills part of a block"
-        yield name, inside, h, others + inside * up
-        mixed = inside // 2 * down + (inside - inside // 2) * up
-        yield "has both signs in a block", inside, h, others + mixed
+        yield name, inside, h, [_Part("first", 1, inside, h), *others]
+        mixed = _Part("first", 1, inside // 2, -h), _Part("first", 1, inside - inside // 2, h)
+        yield "has both signs in a block", inside, h, [*mixed, *others]
     if more := min(count, (s - inside) // size):
-        others = size * draws.several(count - more, 0, "blocks") + quiet_last + quiet_free
+        others = [blocks._replace(number=count - more), tail, singles]
         for h in heights(first + more * size):
-            filled = first * draws.excess(z + h) + size * draws.several(more, h, "signal")
-            yield "fills many blocks", first + more * size, h, others + filled
+            filled = head._replace(height=h), _Part("signal", more, size, h)
+            yield "fills many blocks", first + more * size, h, [*filled, *others]
     if free >= s:
-        others = quiet_first + quiet_blocks + quiet_last + draws.several(free - s, 0, "free")
+        others = [head, blocks, tail, singles._replace(number=free - s)]
         for h in heights(s):
-            yield "avoids the blocks", s, h, others + draws.several(s, h, "signal")
+            yield "avoids the blocks", s, h, [_Part("signal", s, 1, h), *others]
+
+
+def _cases(s: int, d: int, rho: float) -> Iterator[tuple[WorstFound, list[_Part]]]:
+    """Each noise and signal of the search, with no risk yet, and the parts of its data."""
+    tau = math.sqrt(Rule.of(s, d, rho).thresholds[0])
+    for layout in _layouts(s, d, rho):
+        first, size, count, last = layout
+        blocks = tuple((r, p) for r, p in ((first, 1), (size, count), (last, 1)) if r > 1 and p)
+        for signal, spikes, height, parts in _signals(s, d, rho, layout, tau):
+            yield WorstFound(math.nan, math.nan, blocks, signal, spikes, height), parts
 
 
 def every_case(
     s: int, d: int, rho: float, thresholds: Sequence[float], n: int, seed: int
 ) -> Iterator[tuple[WorstFound, FloatArray]]:
     """Each noise and signal of the search, with no risk yet, and n draws of its excesses."""
-    draws = _Draws(thresholds, n - n % _BATCHES, np.random.default_rng([seed, s, d]))
-    tau = math.sqrt(Rule.of(s, d, rho).thresholds[0])
-    for layout in _layouts(s, d, rho):
-        first, size, count, last = layout
-        blocks = tuple((r, p) for r, p in ((first, 1), (size, count), (last, 1)) if r > 1 and p)
-        for signal, spikes, height, excess in _cases(s, d, rho, layout, draws, tau):
-            yield WorstFound(math.nan, math.nan, blocks, signal, spikes, height), excess
+    draws = _Draws(thresholds, n, np.random.default_rng([seed, s, d]))
+    return ((case, draws.total(parts)) for case, parts in _cases(s, d, rho))
 
 
 def with_risk(case: WorstFound, estimates: FloatArray) -> WorstFound:
@@ -211,9 +230,21 @@ def worst_of_each(study: "Study", s: int, d: int, rho: float, *names: str) -> li
     }
     levels = np.unique(np.concatenate([rules[name][0] for name in names]))
     chosen = [(np.searchsorted(levels, rules[name][0]), rules[name][1]) for name in names]
-    cases = every_case(s, d, rho, levels.tolist(), max(500, 4 * study.replications), study.seed)
-    found = [[with_risk(case, rule(x.T[at].T)) for at, rule in chosen] for case, x in cases]
-    return [max(column, key=lambda x: x.risk) for column in zip(*found, strict=True)]
+    cases, rng = list(_cases(s, d, rho)), np.random.default_rng([study.seed, s, d])
+    n = max(500, 4 * study.replications)
+    rough, fine = (_Draws(levels.tolist(), size, rng) for size in (max(200, n // 5), n))
+
+    def measured(draws: _Draws, i: int, among: list[tuple[Any, Any]]) -> list[WorstFound]:
+        case, excess = cases[i][0], draws.total(cases[i][1])
+        return [with_risk(case, rule(excess.T[at].T)) for at, rule in among]
+
+    # A first pass rules out the cases that are clearly not the worst. Fresh draws measure the rest.
+    first_pass, found = [measured(rough, i, chosen) for i in range(len(cases))], []
+    for rule, column in zip(chosen, zip(*first_pass, strict=True), strict=True):
+        least = max(x.risk - 2 * x.se for x in column)
+        close = (i for i, x in enumerate(column) if x.risk + 2 * x.se >= least)
+        found.append(max((measured(fine, i, [rule])[0] for i in close), key=lambda x: x.risk))
+    return found
 
 
 def worst_found(study: "Study", *, s: int, d: int, rho: float, told_rho: bool = True) -> WorstFound:
@@ -222,7 +253,8 @@ def worst_found(study: "Study", *, s: int, d: int, rho: float, told_rho: bool = 
     Parameters
     ----------
     study : simulation.Study
-        Gives the seed. Each case takes four draws for each of its replications, and at least 500.
+        Gives the seed. A case takes four draws for each of its replications, and at least 500,
+        unless a first pass with a fifth as many shows that it is clearly not the worst.
     s, d : int
         The most spikes, and the dimension.
     rho : float
