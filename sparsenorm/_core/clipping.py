@@ -17,7 +17,7 @@ from sparsenorm._core.scores import PerRow, Scores
 
 WIDTH = 2.0  # Of a band, for Gaussian noise. The last band has no upper end.
 MEDIAN_SIZE = float(GAUSSIAN.quantile(0.5))  # The median of |Z|, for a standard normal Z.
-_CROWDED = 3  # For other margins, the bands below this one hold all but 5% of pure noise.
+_CROWDED = 5  # For other margins, the bands below this one hold over 99% of pure noise.
 
 
 def _above_each(x: FloatArray | None, band: IntArray, rows: int, count: int) -> FloatArray:
@@ -56,9 +56,10 @@ def _uneven_excesses(
         np.searchsorted(high[1:], large if weights is None else large / weights) + len(high) * rows
     )
     sums, members = (_above_each(x, band, len(y), len(high)) for x in (large, weights))
-    low = [squares.sum(axis=1)]
+    low = [np.einsum("ij->i", squares)]
     for t in edges[1:_CROWDED]:
-        low.append(np.maximum(squares, t * variances, out=squares).sum(axis=1) - t * trace)
+        squares.clip(t * variances, np.inf, out=squares)
+        low.append(np.einsum("ij->i", squares) - t * trace)
     return np.column_stack([*low, sums - high * members])
 
 
