@@ -44,7 +44,7 @@ Taken for Gaussian, heavy tails remove our gain. Told the margin, our estimate h
 If the margin is not known, `analyze` warns of heavy tails, or fits them (@selfcheck). Neither is proved.
 
 #measured-table("H", "heavy_field", size: 8pt)[Each method's worst error over that of our estimate, which alone is told the margin. Below 1, that method wins. For up to 4 degrees of freedom the standard errors are only a rough guide.] <heavyfield>
-#measured-table("H", "self_check", columns: (1.3fr,) + (1fr,) * 6, size: 7.5pt)[With $d = 1000$ and $sigma$ given. Three rows give the most false alarms at a nominal 0.05 over three heavy-tailed margins, and two are for Gaussian noise with three spikes. The cut-offs were chosen on other draws from noises of these kinds.] <selfcheck>
+#measured-table("H", "self_check", size: 8pt)[With $d = 1000$ and $sigma$ given; each entry is the worse of the runs with and without $rho$. Three rows give the most false alarms at a nominal 0.05 over three heavy-tailed margins, and two are for Gaussian noise with three spikes. The cut-offs were chosen on other draws from noises of these kinds.] <selfcheck>
 
 == Real data
 
