@@ -28,7 +28,7 @@ For $s >= rho$ there is a better bound, $9 rho$. Then $t = W = 0$ and $0 <= b <=
 $V_u = sum_(i in S) (eps_i^2 - 1) + sum_(i in.not S) ((eps_i^2 - u)_+ - mu(u))$. Then $H(0) = r^2 + 2 r xi + V_0$, and $H(8) + 8 s >= r^2 + 2 r xi + V_8$. So $X - b - r^2 - 2 r xi$ lies between $min(V_0, V_8)$ and $V_0$. Each term of $V_u$ has variance at most 2, so by Proposition S1 $EE V_u^2 <= 2 rho^2$, and $EE max(abs(V_0), abs(V_8)) <= 2 rho$.
 Hence $EE abs(X - (r + xi)^2) <= rho + 0.71 rho + 2 rho$, and the risk is at most $(1 + sqrt(3.71))^2 rho < 9 rho$.
 
-#code[`minimax.upper_bound` is the square of the displayed bound, and $9 rho$ for $s >= rho$. `minimax.radius_bounds` gives the two lengths in the proof of Theorem S15. `python -m tuning` fits the constants, at $d = 300$, $10^5$ and $10^9$.]
+#code[`minimax.upper_bound` is the square of the displayed bound, and $9 rho$ for $s >= rho$. `minimax.radius_bounds` gives the two lengths in the proof of Theorem S15. `python -m tuning` fits the constants, at $d = 300$, $10^5$ and $10^9$. The fit is flat, so other draws can move a constant by one step of its grid.]
 
 == Theorem S15 can fail without $rho^2 >= 2 d$
 
