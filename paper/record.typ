@@ -4,7 +4,7 @@
 
 = The lemmas, and the code behind each statement <record>
 
-A constant is the largest ratio of the measured left side to the right side with $C = 1$.
+A constant is the largest ratio of the measured left side to the right side with $C = 1$, on the settings tried. Other settings can need more.
 
 #verdicts(data.statements.filter(row => not is-main(row)))
 

@@ -185,7 +185,7 @@ def compare_groups(
     Notes
     -----
     The p-value comes from permuting the labels, and serves sparse and broad differences alike. Its
-    level is exact for exchangeable samples, whatever their law (Proposition S13). If the groups
+    level holds for exchangeable samples, whatever their law (Proposition S13). If the groups
     differ in spread it is approximate, and the result has a warning.
 
     With :math:`\delta_j` the difference of means in feature :math:`j`, and :math:`\sigma_j` its
