@@ -1,9 +1,10 @@
-"""Matrices that lost digits when they were saved, and the signs of aligned spikes."""
+"""Matrices that are singular or lost digits, the signs of aligned spikes, and copulas."""
 
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import sparse, stats
 
 from sparsenorm import covariance as cv
 
@@ -62,3 +63,23 @@ def test_all_eigenvalues_are_found_only_where_a_dense_matrix_is_cheap():
     values, copies = cv.Structure(cv.Factor(np.full(5, 0.5))).eigenvalues()
     assert sorted(np.repeat(values, copies.astype(int))) == pytest.approx([0.75] * 4 + [2])
     assert cv.Structure(cv.Factor(np.full(10**6, 0.5))).eigenvalues() is None
+
+
+@pytest.mark.parametrize(
+    ("name", "law"),
+    [("student:5", stats.t(5, scale=0.6**0.5)), ("laplace", stats.laplace(scale=0.5**0.5))],
+)
+def test_a_copula_takes_each_normal_quantile_to_that_of_its_margin(name, law):
+    noise = cv.AR1(500, 0.5)
+    expected = law.ppf(stats.norm.cdf(noise.sample(4, 0)))
+    assert cv.Copula(noise, name).sample(4, 0) == pytest.approx(expected, rel=1e-4, abs=1e-5)
+
+
+def test_an_exactly_singular_sparse_matrix_is_sampled():
+    draws = cv.Matrix(sparse.block_diag([np.ones((3, 3))] * 2)).sample(5, 0)
+    assert draws == pytest.approx(draws[:, [0, 0, 0, 3, 3, 3]], abs=1e-3)
+
+
+def test_a_matrix_of_zeros_is_no_covariance():
+    with pytest.raises(ValueError, match="diagonal entry 0 is 0"):
+        cv.Matrix(np.zeros((3, 3)))
