@@ -255,7 +255,7 @@ def analyze(
         notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
     elif test.pvalue <= alpha and low == 0:
         notes += (INTERVAL_HOLDS_ZERO,)
-    clear = np.flatnonzero(beyond > 0) if test.pvalue <= alpha else np.arange(0)
+    clear = np.flatnonzero(beyond) if test.pvalue <= alpha else np.arange(0)
     clear = clear[np.argsort(-np.abs(values[clear]), kind="stable")]
     at = np.flatnonzero(places)[clear] if len(clear) else clear
     return Analysis(

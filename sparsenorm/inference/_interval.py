@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from sparsenorm._core import checks
@@ -95,10 +95,10 @@ def _sigma_ceiling(
 
 def interval_of(
     y: FloatArray, setting: Setting, model: NoiseModel | None, alpha: float
-) -> tuple[Interval, bool, FloatArray]:
+) -> tuple[Interval, bool, NDArray[np.bool_]]:
     """`norm_interval` for arguments that are already checked, and whether its two ends crossed.
 
-    The third result is positive for the scores that stand clear of the noise. With chance at least
+    The third result marks the scores that stand clear of the noise. With chance at least
     1 - alpha, all of those carry signal.
     """
     # Work in units of the largest number in play, so that no square overflows.
@@ -142,7 +142,7 @@ def interval_of(
     ends = np.where(bounded, low, 0.0)[()], np.where(bounded, high, np.inf)[()]
     if setting.sigma is not None:  # No other limit is needed, so this one can have all of alpha.
         box = box * (setting.margin.quantile(alpha / setting.d) / limits.largest)
-    return Interval(*ends), bool(crossed.any()), np.where(bounded[..., None], least - box, 0)
+    return Interval(*ends), bool(crossed.any()), bounded[..., None] & (least > box)
 
 
 def norm_interval(

@@ -33,13 +33,13 @@ def repeated_values(y: FloatArray) -> Iterator[str]:
     # Blocks of equal scores make most counts a multiple of their size.
     copies = max(k for k in (1, *np.unique(counts)[:20]) if np.mean(counts % k == 0) > 0.7)
     # Far values excuse nothing, or two codes for missing would hide each other.
-    usual = counts * (np.abs(values) <= 10 * np.median(np.abs(y[y != 0])))
-    below, above = np.r_[0, usual[:-1]], np.r_[usual[1:], 0]
-    opposite = np.searchsorted(values[:-1], -values)
-    mirrored = usual[opposite] * (values[opposite] == -values) * (values != 0)
-    suspects = np.flatnonzero(
-        counts >= 3 * np.max([below, above, mirrored], axis=0, initial=copies)
-    )
+    ordinary = np.abs(values) <= 10 * np.median(np.abs(y[y != 0]), overwrite_input=True)
+    usual = np.append(counts * ordinary, 0)  # The 0 is the neighbour beyond either end.
+    often = np.flatnonzero(counts >= 3 * copies)
+    opposite = np.searchsorted(values[:-1], -values[often])
+    mirrored = usual[opposite] * (values[opposite] == -values[often]) * (values[often] != 0)
+    rival = np.max([usual[often - 1], usual[often + 1], mirrored], axis=0)
+    suspects = often[counts[often] >= 3 * rival]
     for i in suspects[np.argsort(-counts[suspects], kind="stable")]:
         near = slice(max(0, i - _NEAR), i + _NEAR + 1)
         steps = np.diff(values[near])
