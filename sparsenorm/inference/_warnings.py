@@ -17,7 +17,8 @@ from sparsenorm.inference._sigma import REPEATED
 # The evidence of heavy tails that earns a warning: if the fitted tails explain the signal away, and
 # even if they do not.
 _SOME, _STRONG = 1.5, 10.0
-_WIDE = 1.25  # Gaussian scores that are this many times too wide put sigma in doubt.
+_WIDE = 1.25  # Scores that are this many times too wide put sigma in doubt.
+_FEWEST = 100  # The median of fewer scores says too little about sigma.
 _NEAR = 5  # Neighbouring values on each side, which show how often a value should occur.
 
 
@@ -67,18 +68,19 @@ def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
 def wider_than_sigma(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
     """A warning if the signal that was found goes away once the margin is scaled to the scores."""
     sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
-    # Gaussian z-scores are often a little wide from a broad signal alone.
-    if setting.sigma is None or sigma <= setting.sigma * (
-        _WIDE if setting.margin == GAUSSIAN else 1
-    ):
+    if setting.sigma is None or sigma <= setting.sigma or len(y) < _FEWEST:
         return
-    # The median's own error would pass for a broad signal, unless every correlation is allowed for.
-    test = pvalue_of(y, replace(setting, sigma=sigma, rho=setting.known.trace), None, 0, None)
+    if wide := sigma > _WIDE * setting.sigma:
+        # The median's own error would pass for a broad signal, unless all correlations are allowed.
+        setting = replace(setting, rho=setting.known.trace)
+    elif setting.margin == GAUSSIAN:  # z-scores are often a little wide from a broad signal alone.
+        return
+    test = pvalue_of(y, replace(setting, sigma=sigma), None, 0, None)
     if test.pvalue > alpha:
         yield (
-            f"The middle of the scores suggests sigma = {sigma / setting.unit:.3g}, and then the "
-            f"p-value is {format_pvalue(float(test.log10_pvalue))}. Many moderate signals or "
-            "strong correlation could be the cause, or too small a sigma. sigma is the standard "
-            "deviation of the noise, which for t-statistics on n degrees of freedom is the root of "
-            "n / (n - 2)."
+            f"The middle of the scores suggests sigma = {sigma / setting.unit:.4g}. With that "
+            f"sigma{' and no rho' * wide}, the p-value is {format_pvalue(float(test.log10_pvalue))}"
+            ". Many moderate signals or strong correlation could be the cause, or too small a "
+            "sigma. sigma is the standard deviation of the noise, which for t-statistics on n "
+            "degrees of freedom is the root of n / (n - 2)."
         )

@@ -194,3 +194,10 @@ def test_a_margin_named_for_converted_scores_is_questioned(answer, in_empty_fold
     for margins in ("gaussian", "student:6"):
         text = " ".join(answer("t.csv", "--sigma", 1, "--margins", margins)["warnings"])
         assert ("--margins was applied" in text) == (margins != "gaussian")
+
+
+def test_a_broad_signal_under_the_right_sigma_is_seldom_put_down_to_sigma():
+    draws = cv.Copula(cv.Identity(2000), "student:5").sample(30, 0) + 3 * (np.arange(2000) < 100)
+    results = [sn.analyze(y, sigma=1, rho=2000**0.5, margins="student:5") for y in draws]
+    assert sum(warned(x, "suggests sigma") for x in results) <= 3
+    assert sn.analyze([6.0, 0.3], sigma=1).warnings == ()
