@@ -64,7 +64,7 @@ class ScoreColumn(NamedTuple):
     def label(self, i: int) -> Any:
         """The name of the score at this position, or else that position."""
         if self.names is not None and isinstance(self.values.index, pd.RangeIndex):
-            return self.names[i].strip()
+            return self.names[i].strip() or i
         return self.values.index[i : i + 1].item()
 
     def place(self, i: int) -> str:
@@ -203,7 +203,7 @@ def _labels(
 def _tells_rows_apart(table: Table, i: int) -> bool:
     """Whether column i names rows, as most of its first cells differ, and not classes of rows."""
     cells = table.first_cells(i)
-    return 2 * len(set(cells)) > len(cells)
+    return 2 * len(set(cells)) > len(cells) or not cells
 
 
 def _from_columns(
@@ -228,8 +228,8 @@ def _from_columns(
     named = [i for i in table.find("identifier") if i in rest][:1]
     numbers = [i for i in chosen if i != p]
     identifiers = named or texts
-    worded = [i for i in rest if not table.numeric[i] and i not in lenient]
-    naming = [i for i in [*named, *worded] if _tells_rows_apart(table, i)][:1]
+    worded = [i for i in rest if i < first and not table.numeric[i] and i not in lenient]
+    naming = named or [i for i in [*worded, *texts] if _tells_rows_apart(table, i)][:1]
     dated = [i for i in table.find("date") if i in rest and i not in lenient][:1]
     frame, hashes = table.read(
         numbers,

@@ -44,16 +44,16 @@ def off_centre(y: FloatArray) -> tuple[str, ...]:
 
 
 def _as_dates(labels: Any, dayfirst: bool) -> Any:
-    """The labels that are dates, or None unless nearly all of them are."""
+    """The labels that are dates, or None unless nearly all that are not missing are."""
     import pandas as pd  # Whoever has labels has loaded it already.
 
     if labels.dtype.kind == "M":
         return pd.Index(labels).dropna()
     for part in (labels[:100], labels):  # A long list of other text is slow to reject.
         with warnings.catch_warnings(action="ignore"):
-            texts = pd.Index(list(map(str, part)))
+            texts = pd.Index([x for x in map(str, part) if x.strip() not in ("", "NA", "nan")])
             dates = pd.to_datetime(texts, dayfirst=dayfirst, utc=True, errors="coerce").dropna()
-        if len(dates) < 0.98 * len(part):
+        if len(dates) <= 0.98 * len(texts):
             return None
     return dates
 

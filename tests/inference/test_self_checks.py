@@ -80,8 +80,10 @@ DAYS = pd.date_range("2019-01-01", periods=1000)
         {"station": "A", "Datum": DAYS},
         {"id": [f"row {i}" for i in PLACE], "date": DAYS},
         {"date": DAYS.strftime("%Y%m%d")},
-        {"time": 1.5e9 + 60.5 * PLACE},
+        {"timestamp": 1.5e9 + 60.5 * PLACE},
         {"year": 1900 + PLACE // 12},
+        {"date": DAYS.where(PLACE % 10 > 0)},
+        {"day": DAYS, "time": PLACE % 7},
         {"when": np.where(PLACE == 7, "unknown", DAYS.strftime("%Y-%m-%d"))},
     ],
 )
@@ -102,6 +104,8 @@ def test_a_clear_score_is_named_by_a_column_that_tells_the_rows_apart(answer, in
     rows.to_csv("a.csv", index=False)
     assert answer("a.csv", "--sigma", 1)["clear"] == ["2019-01-04"]
     assert answer("a.csv", "--sigma", 1, "--ignore", "day")["clear"] == [3]
+    np.save("a.npy", np.rec.fromarrays([PLACE.astype("U4"), rows.z], names="gene,z"))
+    assert answer("a.npy", "--sigma", 1)["clear"] == ["3"]
 
 
 @pytest.mark.parametrize("margins", ["gaussian", "student:4"])

@@ -23,7 +23,7 @@ _COLUMNS = {
     "test": "test term",
     "identifier": "snp rsid snpid variantid variant markerid markername marker id probe probeid "
     "idref geneid gene featureid name",
-    "date": "date datetime timestamp year time",
+    "date": "date datetime timestamp year",
     "annotation": "age sex batch pair block plate litter stratum strata length chr start end "
     "strand description epoch",
     "group": "group groups label condition class status treatment phenotype",
