@@ -86,5 +86,4 @@ class Kernels:
         for cell, result in zip(cells, work.cells, strict=True):
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = result.outputs, result.execution_count
-                failure = _cause(result) or failure
-        return failure
+        return next(filter(None, (_cause(x) for x in work.cells if x.cell_type == "code")), failure)
