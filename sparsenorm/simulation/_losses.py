@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray
 
@@ -26,11 +27,15 @@ class Truth(NamedTuple):
 Loss: TypeAlias = Callable[[Any, Truth], Any]
 
 
+def _typed(output: Any) -> NDArray[Any]:
+    """An array. One of Python objects gets the type of its entries."""
+    values = np.asarray(output)
+    return np.asarray(values.tolist()) if values.dtype.kind == "O" else values
+
+
 def as_estimates(output: Any) -> FloatArray:
     """A method's output, which must be real numbers."""
-    values = np.asarray(output)
-    if values.dtype.kind == "O":
-        values = np.asarray(values.tolist())
+    values = _typed(output)
     if values.dtype.kind not in "fiuO":
         given = "True or False" if values.dtype.kind == "b" else values.dtype
         raise ValueError(f"an estimate must be a real number, not {given}")
@@ -58,7 +63,7 @@ def rejection(result: Any, truth: Truth, alpha: float = 0.05) -> Any:
     The test returns True for a rejection, or p-values, or a result with a `pvalue`. A p-value
     rejects if it is at most `alpha`.
     """
-    values = np.asarray(getattr(result, "pvalue", result))
+    values = _typed(getattr(result, "pvalue", result))
     if values.dtype.kind == "b":
         return values[()]
     if values.dtype.kind != "f" or np.any(values < 0):

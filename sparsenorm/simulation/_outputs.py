@@ -10,6 +10,7 @@ import pandas as pd
 
 from sparsenorm._core.arrays import require_no_mask
 
+_ARRAYS = np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray
 _GLOBAL_GENERATOR = threading.RLock()  # The threads of a Dask worker share np.random.
 
 
@@ -20,7 +21,7 @@ def admitted(output: Any, who: str) -> Any:
         with suppress(ValueError):  # Parts of unequal shapes are left to the loss.
             output = np.asarray(output)
     values = getattr(output, "pvalue", output)
-    if values is None or (hasattr(values, "dtype") and np.any(pd.isna(np.asarray(values)))):
+    if output is None or (isinstance(values, _ARRAYS) and pd.isna(np.asarray(values)).any()):
         raise ValueError(f"{who} must give one number for each row of y, and no NaN")
     return output
 

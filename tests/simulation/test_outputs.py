@@ -1,6 +1,7 @@
 """What a reader's method or loss returns is scored rightly, or refused by name."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -79,3 +80,16 @@ def test_draws_from_np_random_follow_the_seed_on_any_number_of_workers():
     assert abs(alone.risk[0] - 1) < 4 * alone.se[0]
     pd.testing.assert_frame_equal(table(method, Study(600, 0, workers=2), d=20_000), alone)
     assert table(method, Study(600, 1), d=20_000).risk[0] != alone.risk[0]
+
+
+def test_a_readers_loss_gets_a_result_object_as_it_is():
+    found = table(
+        lambda y: SimpleNamespace(parts=y + np.nan, pvalue=None),
+        loss=lambda x, _: np.isnan(x.parts).mean(axis=1),
+    )
+    assert found.risk.tolist() == [1, 1]
+
+
+def test_p_values_may_be_python_objects():
+    found = table(lambda y: np.full(len(y), 0.01, object), loss=rejection)
+    assert found.risk.tolist() == [1, 1]
