@@ -74,7 +74,7 @@ def _side_by_side(ax: Axes, step: float, starred: set[str]) -> None:
                 ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
             )
         bars.set_label(f"{bars.get_label()}*" if bars.get_label() in starred else bars.get_label())
-    ax.margins(x=0.06 * step)
+    ax.margins(x=0.12)
 
 
 def figure(points: list[Point]) -> Figure | None:
@@ -109,10 +109,11 @@ def figure(points: list[Point]) -> Figure | None:
     for ax, (name, part) in zip(panels, groups, strict=True):
         quantity = part.quantity.iloc[0]
         plots.lines(ax, part, "x", "method")
-        _side_by_side(ax, 2 if numeric else 5, set(rows.method[rows.starred]))
-        if quantity == ALARMS:
-            nominal = part.drop_duplicates("x").sort_values("x")
-            plots.guide(ax, "nominal level", nominal.x, nominal.alpha)
+        # A panel is at least 120 points wide, and a place's markers get under half of its share.
+        spacing = min(2 if numeric else 5, 50 / max(3, len(places)) / part.method.nunique())
+        _side_by_side(ax, spacing, set(rows.method[rows.starred]))
+        for alpha in part.alpha.dropna().unique() if quantity == ALARMS else ():
+            plots.guide(ax, "nominal level", y=alpha)
         ax.set(xlabel=along, ylabel=textwrap.fill(quantity.replace(" / ", "\xa0/\xa0"), 22))
         ax.annotate(
             plots.plain(str(name)), (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5
@@ -134,6 +135,8 @@ def figure(points: list[Point]) -> Figure | None:
         )
         ax.minorticks_off()
         ax.tick_params(labelsize=8.5)
-        for bars in ax.containers if not numeric else ():
-            bars[0].set_linestyle("none")  # Nothing lies between two names.
+        if not numeric:
+            ax.set_xlim(-0.5, len(places) - 0.5)
+            for bars in ax.containers:
+                bars[0].set_linestyle("none")  # Nothing lies between two names.
     return whole

@@ -153,3 +153,14 @@ def test_text_survives_a_csv_file_and_is_never_a_formula(tmp_path_factory, texts
     pd.testing.assert_frame_equal(_csv.read(path, _csv.text_columns(frame)), frame)
     for cell in pd.read_csv(path, header=None, dtype=str, keep_default_na=False)[0]:
         assert cell[0] not in "=+-@" or re.fullmatch(r"[-+][\d.]+", cell)
+
+
+@pytest.mark.parametrize("count", [1, 4])
+def test_markers_at_a_name_stay_inside_its_share_of_the_panel(count):
+    runs = [({"noise": f"n{i}"}, sweep(list("abcdefg"))[0][1]) for i in range(count)]
+    figure = _comparison.figure([(x, _comparison.measured(run)) for x, run in runs])
+    plots.rendered(figure, "png")
+    (ax,) = figure.axes
+    for line in (bars[0] for bars in ax.containers):
+        drawn = (line.get_transform() - ax.transData).transform(line.get_xydata())
+        assert np.abs(drawn[:, 0] - np.arange(count)).max() < 0.3
