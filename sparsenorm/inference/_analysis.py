@@ -175,8 +175,8 @@ def analyze(
     its risk is far larger.
 
     If a signal is found under Gaussian margins, but the middle of the scores looks heavy-tailed,
-    the result has a warning. So it has if that middle is too wide for the given `sigma`, or if one
-    value repeats far more than the others do.
+    the result has a warning. So it has if that middle is too wide for another named margin, or if
+    one value repeats far more than the others do.
 
     Examples
     --------
@@ -242,8 +242,8 @@ def analyze(
         alerts += (NOTHING_KNOWN,) if sigma is None else ()
         notes += _what_rho_would_buy(values, setting, alpha)
     if test.pvalue <= alpha and not fitted:
-        alerts += tuple(wider_than_sigma(values, setting, alpha))
-        alerts += tuple(heavy_tails(values, setting, alpha)) if setting.margin == GAUSSIAN else ()
+        check = heavy_tails if setting.margin == GAUSSIAN else wider_than_sigma
+        alerts += tuple(check(values, setting, alpha))
     alerts += _contradiction(values, setting, level)
     if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
         notes += ("The variances were rescaled internally. All results are in your units.",)

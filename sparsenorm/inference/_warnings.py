@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm.inference._pvalue import fitted_log10_pvalue, pvalue_of
 from sparsenorm.inference._result import format_pvalue
 from sparsenorm.inference._setting import Setting
@@ -17,7 +16,7 @@ from sparsenorm.inference._sigma import REPEATED
 # The evidence of heavy tails that earns a warning: if the fitted tails explain the signal away, and
 # even if they do not.
 _SOME, _STRONG = 1.5, 10.0
-_WIDE = 1.25  # Scores that are this many times too wide put sigma in doubt.
+_WIDE = 1.25  # Scores that are this many times too wide put sigma in grave doubt.
 _FEWEST = 100  # The median of fewer scores says too little about sigma.
 _NEAR = 5  # Neighbouring values on each side, which show how often a value should occur.
 
@@ -66,15 +65,16 @@ def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
 
 
 def wider_than_sigma(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:
-    """A warning if the signal that was found goes away once the margin is scaled to the scores."""
+    """A warning if the signal that was found goes away once the margin is scaled to the scores.
+
+    It is not for Gaussian margins, where wide scores are the usual form of a broad signal.
+    """
     sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
     if setting.sigma is None or sigma <= setting.sigma or len(y) < _FEWEST:
         return
     if wide := sigma > _WIDE * setting.sigma:
         # The median's own error would pass for a broad signal, unless all correlations are allowed.
         setting = replace(setting, rho=setting.known.trace)
-    elif setting.margin == GAUSSIAN:  # z-scores are often a little wide from a broad signal alone.
-        return
     test = pvalue_of(y, replace(setting, sigma=sigma), None, 0, None)
     if test.pvalue > alpha:
         yield (

@@ -176,15 +176,6 @@ def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
     assert sn.analyze(tall, sigma=1.5**0.5, **told).warnings == ()
 
 
-def test_gaussian_noise_that_is_wider_than_sigma_is_no_silent_signal():
-    draws = NOISE.sample(60, 1)
-    # The test rejects up to 3% of draws at their true sigma too, and those get no warning.
-    wide = np.mean([warned(sn.analyze(3 * y, sigma=1), "suggests sigma") for y in draws])
-    assert wide > 0.97 - 3 * 0.022
-    tall = [sn.analyze(y + 8 * (PLACE == 3), sigma=1) for y in draws]
-    assert not any(warned(x, "suggests sigma") for x in tall)
-
-
 def test_t_statistics_are_questioned_only_under_gaussian_margins(answer, in_empty_folder):
     pd.DataFrame({"t": np.random.default_rng(0).standard_t(5, 500)}).to_csv("t.csv", index=False)
     for margins in ("gaussian", "student:5"):
@@ -204,4 +195,4 @@ def test_a_broad_signal_under_the_right_sigma_is_seldom_put_down_to_sigma():
     draws = cv.Copula(cv.Identity(2000), "student:5").sample(30, 0) + 3 * (np.arange(2000) < 100)
     results = [sn.analyze(y, sigma=1, rho=2000**0.5, margins="student:5") for y in draws]
     assert sum(warned(x, "suggests sigma") for x in results) <= 3
-    assert sn.analyze([6.0, 0.3], sigma=1).warnings == ()
+    assert sn.analyze([60.0, 9.0], sigma=1, margins="laplace").warnings == ()
