@@ -35,7 +35,7 @@ def _character(sign: str) -> str:
     if len(parts) == 2 and parts[1] in _ACCENTS:
         return f"\\{_ACCENTS[parts[1]]}{{{_character(parts[0])}}}"
     plain = "".join(map(_character, parts)) if parts != sign else f"(U+{ord(sign):04X})"
-    forms = {"<super>": f"\\textsuperscript{{{plain}}}", "<fraction>": f"\\,{plain}"}
+    forms = {"<super>": f"\\textsuperscript{{{plain}}}", "<fraction>": f" {plain}"}
     return forms.get(unicodedata.decomposition(sign).partition(" ")[0], plain)
 
 

@@ -143,7 +143,7 @@ def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
     latex = _latex.tabular(frame, list(frame))
     assert "20240101 & 1.001 & a-{}-b" in latex
     assert "& 2 & 007" in latex
-    assert r"1\,1/2 $\neq$ 1" in _latex.tabular(pd.DataFrame({"label": ["1½ ≠ 1"]}))
+    assert r"1 1/2 $\neq$ 1" in _latex.tabular(pd.DataFrame({"label": ["1½ ≠ 1"]}))
 
 
 @given(st.lists(st.text("=+-@'017.eNA x,\"", min_size=1).filter(str.strip), min_size=1))
