@@ -10,8 +10,7 @@ from scipy import special
 from sparsenorm import gaussian
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.clipping import MEDIAN_SIZE
-from sparsenorm._core.scores import order_statistic, scores, takes_scores
+from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.estimators import kept_and_centred
 
 __all__ = [
@@ -148,12 +147,6 @@ def higher_criticism(z: ArrayLike) -> FloatArray:
     return np.asarray(np.max((share - p) / np.sqrt(p * (1 - p) / d + 1e-300), axis=-1))[()]
 
 
-def _median(x: FloatArray) -> FloatArray:
-    """Along the last axis. numpy seeks several ranks at once, which is three times slower."""
-    d = x.shape[-1]
-    return np.asarray(order_statistic(x, (d + 1) // 2) / 2 + order_statistic(x, d // 2 + 1) / 2)
-
-
 def mad(y: ArrayLike) -> FloatArray:
     """The median absolute deviation about the median, scaled to estimate sigma.
 
@@ -163,8 +156,10 @@ def mad(y: ArrayLike) -> FloatArray:
     >>> print(f"{baselines.mad([0.3, -1.1, 0.7, 3.0]):.3g}")
     1.33
     """
+    from scipy import stats  # It is slow to import, and nothing else in the library needs it.
+
     y = checks.finite_array("y", checks.observations(y))
-    return np.asarray(_median(np.abs(y - _median(y)[..., None])) / MEDIAN_SIZE)[()]
+    return np.asarray(stats.median_abs_deviation(y, axis=-1, scale="normal"))[()]
 
 
 @takes_scores
