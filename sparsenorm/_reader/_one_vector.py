@@ -136,7 +136,7 @@ def _interpreted(
         remarks += map(Alert, out_of_order(found.dates) or out_of_order(found.names))
     if chosen.converted:
         remarks.append(_SIZE_AFTER_CONVERSION)
-    if chosen.converted and request.margins.strip().lower() not in ("gaussian", "fit"):
+    if chosen.converted and request.margins not in ("gaussian", "fit"):
         remarks.append(Alert("--margins was applied to the z-scores, which are Gaussian: drop it."))
     for other, result in tried:
         if other is not chosen and other.options:

@@ -38,6 +38,7 @@ def from_files(
 ) -> Report:
     """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
     rho = None if rho == "" else rho
+    margins = str(margins).strip().lower()
     request = Request(**locals())
     with warnings.catch_warnings():
         for category in (LooksLikePValues, NotCentred, Reordered):  # The result repeats these.

@@ -49,7 +49,7 @@ class Request:
         for name in ("column", "se", "cov", "pvalues", "drop_zeros", "keep_zeros"):
             if self.is_data_matrix and getattr(self, name):
                 raise ValueError(f"--{name.replace('_', '-')} does not apply to a data matrix")
-        if self.is_data_matrix and self.margins.strip().lower() != "gaussian":
+        if self.is_data_matrix and self.margins != "gaussian":
             raise ValueError("--margins does not apply to a data matrix: permuting needs no law")
         if self.drop_zeros and self.keep_zeros:
             raise ValueError("give only one of --drop-zeros and --keep-zeros")

@@ -53,7 +53,7 @@ def _unchecked(found: ScoreColumn, z: FloatArray, text: str, margins: str) -> It
             "other numbers that are not centred at 0 give false discoveries: convert them first."
         )
         yield text if found.role == "z" else Alert(text)
-    elif like_t and margins.strip().lower() == "gaussian":
+    elif like_t and margins == "gaussian":
         yield Alert(
             f"If {text} holds t-statistics with few degrees of freedom, their heavy tails "
             "give false discoveries. Add a column of p-values to rebuild the scores from, or "
