@@ -27,12 +27,12 @@ Without $sigma$ it can need far more signal, above all for a broad signal or a s
 
 #shown("tuned_norm", width: 72%)[Worst squared error over the rate, for the worst of eight covariances at $d = 10^4$.] <tuned>
 #measured-table("A", "gain")[Ratios of worst errors, over the test cases with Gaussian noise.] <gain>
-#measured-table("A", "gain_over_rivals")[Each method's worst error over ours, in the geometric mean. Below 1, that method wins.] <rivals>
+#measured-table("A", "gain_over_rivals")[Each method's worst error over ours, in the geometric mean. Below 1, that method wins. These test cases have three values of $s$, and the spikes together, so the paper's entry differs from that in @gain.] <rivals>
 #measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block of size $3 sqrt(d)$.] <block>
 #measured-table("A", "unknown_sigma")[Our worst error over a rival's when $sigma$ is unknown. For $sigma^2$ the rival is the best of the paper's two estimators and the median absolute deviation.] <nosigma>
 #measured-table("Ab", "false_alarms", columns: (1fr,) + (auto,) * 7, size: 7.5pt)[False alarms at a nominal 0.05. The first three tests are ours, told $rho$ or the covariance (cov).] <alarms>
 #measured-table("Ab", "far_tail")[False alarms over a nominal $2.5 times 10^(-6)$, by importance sampling at $d = 100$.] <fartail>
-#measured-table("Ab", "power", size: 8pt)[The length that our test needs for 80% power, over the rival's, in the worst test case. Few spikes means $s <= sqrt(d)$, and many $s = d \/ 2$. Correlation is weak for $rho <= 1.5 sqrt(d)$, and strong for $rho > 2.5 sqrt(d)$. HC is higher criticism @donoho, calibrated by simulation.] <power>
+#measured-table("Ab", "power", size: 8pt)[The length that our test needs for 80% power, over the rival's, in the worst test case. Few spikes means $s <= sqrt(d)$, and many $s = d \/ 2$. Correlation is weak for $rho <= 1.5 sqrt(d)$, and strong for $rho > 2.5 sqrt(d)$. In the last column the rivals include higher criticism @donoho, calibrated by simulation.] <power>
 #measured-table("Ab", "power_unknown_sigma")[The length over $sigma$ that our test needs for 80% power, with and without $sigma$.] <blind>
 #measured-table("Ab", "widths")[The median width of the 95% interval at the worst signal, on the test cases.] <widths>
 #measured-table("Ab", "wrong_inputs")[One broken assumption at a time. Both columns should be at most 0.05.] <wrong>
