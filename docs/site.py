@@ -16,9 +16,7 @@ TRACKS = {
     "Our new results": "G E F H",
     "Your own data or estimator": "C D A Ab B Bb",
 }
-MANUAL = (
-    "statements methods files notebooks results symbols studies performance upgrading extending"
-)
+MANUAL = "statements methods files notebooks results symbols studies performance extending"
 LIBRARY = (
     "minimax estimators rates covariance simulation simulation.tables inference groups baselines "
     "lower_bounds exact gaussian"
@@ -41,7 +39,7 @@ def _trees() -> str:
     """The site's table of contents."""
     stems = {label(path): path.stem for path in own_notebooks(ROOT)}
     pages = {name: [f"notebooks/{stems[x]}" for x in TRACKS[name].split()] for name in TRACKS}
-    pages["Manual"] = [f"docs/{name}" for name in MANUAL.split()]
+    pages["Manual"] = [f"docs/{name}" for name in MANUAL.split()] + ["CHANGELOG"]
     pages |= {name: [f"api/{x}" for x in REFERENCE[name].split()] for name in REFERENCE}
     pages["Reference"].insert(0, "api/main")
     return "".join(
@@ -69,6 +67,7 @@ def _stage(source: Path) -> None:
         "notebooks/*.ipynb",
         "figures/*.png",
         "paper/*.pdf",
+        "CHANGELOG.md",
         "LICENSE",
         "*.cff",
     )

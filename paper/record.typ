@@ -1,6 +1,9 @@
 #import "style.typ": *
 
-#let name(text) = raw(text.replace("_", "_\u{200b}").replace(".", ".\u{200b}").replace("::", " "))
+// A long name may break after each _ or full stop. No character is put in, so it can be copied.
+#let name(text) = text.replace("::", " ").split(" ").map(word => {
+  word.matches(regex("[^_.]*[_.]?")).filter(part => part.text != "").map(part => box(raw(part.text))).join()
+}).join(" ")
 
 = The lemmas, and the code behind each statement <record>
 

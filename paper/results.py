@@ -30,7 +30,7 @@ def collect() -> dict[str, Any]:
         )
         for output in outputs:
             record = output.get("metadata", {}).get("sparsenorm", {})
-            shown = "".join(output.get("data", {}).get("text/markdown", ""))
+            shown = "".join(output.get("data", {}).get("text/plain", ""))
             for rows in record.get("tables", {}).values():
                 if not all(" | ".join(row) in shown for row in rows):
                     raise ValueError(f"{path.name}: a recorded table differs from the one shown")

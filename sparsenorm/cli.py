@@ -36,8 +36,9 @@ def _add_reproduce(commands: Any) -> None:
         "(default: all of the compendium's notebooks)")  # fmt: skip
     add("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
         help="set a parameter in each notebook that has it")  # fmt: skip
-    add("-f", "--parameters-file", type=Path, action="append", default=[], metavar="YAML",
-        help="a papermill parameter file; of several, the later one wins")  # fmt: skip
+    add("-f", "--parameters-file", type=Path, action="append", default=[], metavar="FILE",
+        help="a papermill parameter file, of which the later one wins; or a run.json, to run "
+        "again what it describes")  # fmt: skip
     add("--out", type=Path, metavar="DIR", help="where to write (default: results)")
     add("--sweep", nargs="+", action="append", default=[], metavar=("NAME", "VALUE"),
         help="run once for each value, and gather the tables; repeat it for a grid")  # fmt: skip

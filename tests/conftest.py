@@ -21,13 +21,23 @@ def no_options_for_a_nested_pytest(monkeypatch):
 
 
 @pytest.fixture
-def pdflatex():
-    """Compile a document in its folder. Without TeX the test is skipped, except in CI."""
-    if not shutil.which("pdflatex") and not os.environ.get("SPARSENORM_REQUIRE_TEX"):
-        pytest.skip("needs pdflatex")
+def needs():
+    """Skip the test if one of these programs is missing, except in CI."""
 
-    def compiled(path):
-        command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
+    def check(*programs):
+        if not all(map(shutil.which, programs)) and not os.environ.get("SPARSENORM_REQUIRE_TEX"):
+            pytest.skip(f"needs {' and '.join(programs)}")
+
+    return check
+
+
+@pytest.fixture
+def pdflatex(needs):
+    """Compile a document in its folder, and return TeX's log."""
+    needs("pdflatex")
+
+    def compiled(path, program="pdflatex"):
+        command = [program, "-halt-on-error", "-interaction=nonstopmode", path.name]
         done = subprocess.run(command, cwd=path.parent, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-2000:]
         return done.stdout

@@ -3,9 +3,9 @@
 import ast
 import hashlib
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 from papermill.translators import PythonTranslator
@@ -21,6 +21,8 @@ FIXED = "*Fixed setting: this section does not use your `d`, `s`, `noise` or `rh
 
 _INJECTED, _LEFT_OUT = "injected-parameters", "left-out"
 _OF_ONE_RUN = {_LEFT_OUT, "papermill-error-cell-tag"}  # Tags of notes that the next run drops.
+_AFTER = "all after "  # In a list of what was left out, the names of the last results follow this.
+_LANGUAGE = {"name": "python", "file_extension": ".py", "nbconvert_exporter": "python"}
 _HEADING = re.compile(r"^#+ +(.*)", re.MULTILINE)
 
 
@@ -46,11 +48,23 @@ def cleared(source: Path) -> Any:
             cell["metadata"]["jupyter"] = {"source_hidden": True}
         if "hide-cell" in _tags(cell):  # The solution of an exercise hides its output too.
             cell["metadata"]["jupyter"] = {"outputs_hidden": True, "source_hidden": True}
-    metadata = {k: v for k, v in notebook.get("metadata", {}).items() if k != "papermill"}
+    of_one_run = ("papermill", "sparsenorm")
+    metadata = {k: v for k, v in notebook.get("metadata", {}).items() if k not in of_one_run}
     metadata["kernelspec"] = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    metadata["language_info"] = {"name": "python"}
+    metadata["language_info"] = _LANGUAGE
     whole = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     return nbformat.from_dict(whole)
+
+
+def code(notebook: Any) -> list[str]:
+    """The text of each code cell, but for the cell in which a run sets the reader's values."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return [cell.source for cell in cells if _INJECTED not in _tags(cell)]
+
+
+def code_digest(notebook: Any) -> str | None:
+    """One digest of the notebook's `code`."""
+    return digest("\0".join(code(notebook)).encode())
 
 
 def inject(notebook: Any, values: Mapping[str, Any]) -> None:
@@ -116,30 +130,56 @@ def as_bytes(notebook: Any) -> bytes:
     return f"{nbformat.writes(notebook)}\n".encode()
 
 
-def _not_needed(
-    notebook: Any, shown: dict[str, str], names: list[str], skipped: Container[str]
-) -> dict[str, str]:
-    """The cells after the last of these results. If none is in a fixed section, those too."""
-    wanted, fixed = {shown[name] for name in names}, fixed_sections(notebook)
-    if any(cell in skipped for cell in wanted):
-        raise ValueError(
-            f"--only-mine would leave out {' or '.join(names)}: it has a fixed setting"
-        )
-    ids = [cell.id for cell in notebook.cells]
-    later = dict.fromkeys(ids[max(map(ids.index, wanted)) + 1 :], f"all after {', '.join(names)}")
-    return (fixed if wanted.isdisjoint(fixed) else {}) | later
+class Part(NamedTuple):
+    """How much of a notebook is run: without its fixed sections, or as far as `names` need."""
+
+    only_mine: bool = False
+    names: Sequence[str] = ()
+
+    @classmethod
+    def that_left_out(cls, titles: list[str]) -> "Part":
+        """The part that a run made, from the list under `left_out` in its run.json."""
+        ends = [title.removeprefix(_AFTER) for title in titles if title.startswith(_AFTER)]
+        return cls(len(titles) > len(ends), ends[0].split(", ") if ends else ())
 
 
 class Notebook:
     """A notebook as it was when the command began. All points of a sweep run these same cells."""
 
-    def __init__(self, path: Path, *, is_ours: bool, only_mine: bool, names: list[str]) -> None:
-        self.path, self.digest, self.cleared = path, digest(path), cleared(path)
-        self.code = [cell.source for cell in self.cleared.cells if cell.cell_type == "code"]
+    def __init__(self, path: Path, *, is_ours: bool) -> None:
+        self.path = path
+        self.is_ours = is_ours
+        self.digest = digest(path)
+        self.cleared = cleared(path)
         self.defaults = parameters.current(path)
-        self.skipped = fixed_sections(self.cleared) if only_mine else {}
-        if names:  # Only what the reader names is needed.
-            self.skipped |= _not_needed(self.cleared, shown_in(path), names, self.skipped)
-        self.left_out = list(dict.fromkeys(self.skipped.values()))
         self.outputs = parameters.outputs(path)
         self.no_effect = ("workers", "scheduler") if is_ours else ()  # They change no result.
+        self._fixed = fixed_sections(self.cleared)
+        self._shown = shown_in(path)
+
+    def _needs_fixed(self, names: Sequence[str]) -> bool:
+        return any(self._shown.get(name) in self._fixed for name in names)
+
+    def skipped(self, part: Part) -> dict[str, str]:
+        """For the id of each cell that this part does not need, the title of what is left out.
+
+        Named results need no later cell, and no fixed section unless one of them stands in one. A
+        name that the stored outputs do not place needs every cell.
+        """
+        ids, names = [cell.id for cell in self.cleared.cells], part.names
+        if part.only_mine and self._needs_fixed(names):
+            raise ValueError(
+                f"--only-mine would leave out {' or '.join(names)}: it has a fixed setting"
+            )
+        if not names or any(self._shown.get(name) not in ids for name in names):
+            return self._fixed if part.only_mine else {}
+        last = max(ids.index(self._shown[name]) for name in names)
+        later = dict.fromkeys(ids[last + 1 :], _AFTER + ", ".join(names))
+        return later if self._needs_fixed(names) else self._fixed | later
+
+    def widened(self, earlier: Part, names: Sequence[str]) -> Part:
+        """The least part that has all of the earlier one, and these results too."""
+        only_mine = earlier.only_mine and not self._needs_fixed(names)
+        if not earlier.names:
+            return Part(only_mine)
+        return Part(only_mine, list(dict.fromkeys([*earlier.names, *names])))

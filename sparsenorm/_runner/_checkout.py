@@ -33,28 +33,41 @@ class Checkout(NamedTuple):
             )
         return True
 
+    def _keep_what_agrees(self, notebook: Any, stored: Any) -> set[str]:
+        """Put back each stored output that may stay. Returns the names of those figures."""
+        outputs = {cell.get("id"): cell.get("outputs", []) for cell in stored.cells}
+        unchanged = set()
+        for cell in notebook.cells:
+            pairs = zip(cell.get("outputs", []), outputs.get(cell.id, []), strict=False)
+            for i, (fresh, old) in enumerate(pairs):
+                with suppress(OSError):  # A figure's file may be missing.
+                    if self._may_stay(fresh, old):
+                        cell.outputs[i] = old
+                        unchanged.add(record_of(old).get("figure", ""))
+        return unchanged
+
     def store(self, source: _cells.Notebook, run: Run) -> None:
         """Replace the notebook and its figures, but for outputs that differ only in last digits.
 
-        A notebook that was saved during the run is set aside.
+        The notebook's metadata has the digests of its figures' files. A figure with another digest
+        is set aside, and so is a notebook that was saved during the run.
         """
-        name, notebook = source.path.name, nbformat.reads(run.files[source.path.name], 4)
-        stored, unchanged = {}, set()
+        name = source.path.name
+        notebook, stored = nbformat.reads(run.files[name], 4), nbformat.v4.new_notebook()
         with suppress(OSError, ValueError):
-            stored = {
-                x.get("id"): x.get("outputs", []) for x in nbformat.read(source.path, 4).cells
-            }
-        for cell in notebook.cells:
-            for i, pair in enumerate(
-                zip(cell.get("outputs", []), stored.get(cell.id, []), strict=False)
-            ):
-                with suppress(OSError):  # A figure's file may be missing.
-                    if self._may_stay(*pair):
-                        cell.outputs[i] = pair[1]
-                        unchanged.add(record_of(pair[1]).get("figure"))
-        drawn = [(x.name, x.images) for x in run.shown if x.name not in unchanged]
-        files = {f"figures/{x}.{kind}": images[kind] for x, images in drawn for kind in images}
+            stored = nbformat.read(source.path, 4)
+        known = record_of(stored).get("files", {})
+        unchanged = self._keep_what_agrees(notebook, stored)
+        files, digests = {}, {}
+        for shown in run.shown:
+            for kind, image in shown.images.items():
+                file = f"figures/{shown.name}.{kind}"
+                if shown.name in unchanged:
+                    digests[file] = known.get(file) or digest(self.path / file)
+                else:
+                    files[file] = image
+                    digests[file] = digest(image)
+        notebook.metadata["sparsenorm"] = {"files": digests}
+        files[f"notebooks/{name}"] = _cells.as_bytes(notebook)
         with writing.locked(self.path):
-            known = {file: digest(self.path / file) for file in files}
-            files[f"notebooks/{name}"] = _cells.as_bytes(notebook)
             writing.replace_together(self.path, files, known | {f"notebooks/{name}": source.digest})

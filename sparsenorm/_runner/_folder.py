@@ -1,11 +1,13 @@
-"""The folder of a run: which files it gets, and which of its files a later run may replace.
+"""The folder of a run: which files it gets, and what becomes of those that it has already.
 
 OUT/.sparsenorm/ has one record for each notebook, with a digest of every file written for it.
-A file is replaced or removed only if it still has that digest. Any other file is set aside.
+A file is replaced only if it still has that digest. Any other file in the way is set aside.
+`Folder.store` holds the rule for earlier results: a run never takes away what it did not remake.
 """
 
 import json
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,6 +48,35 @@ def _summary(records: dict[str, Record]) -> dict[str, bytes]:
     return {"run.json": f"{listed}\n".encode(), "values.csv": written(values)}
 
 
+def _listing(files: dict[str, bytes]) -> Record:
+    """A record that holds only the digests of these files."""
+    return {"format": 1, "files": {name: digest(content) for name, content in files.items()}}
+
+
+def _made(record: Record) -> set[str]:
+    """All that a run made: its files, its quoted numbers, and the points of its sweep."""
+    numbers = unpacked(record["values"]).get("name", ())
+    return {*record["files"], *numbers, *record["entry"].get("runs", ())}
+
+
+def _is_part_of(new: Record, earlier: Record) -> bool:
+    """Whether it ran fewer cells of the same run, and got the same tables from them."""
+    tables = {name: x for name, x in new["files"].items() if name.startswith("tables/")}
+    return (
+        new.get("fingerprint", "of a sweep") == earlier.get("fingerprint")
+        and set(new["skipped"]) > set(earlier["skipped"])
+        and tables.items() <= earlier["files"].items()
+    )
+
+
+def _is_cut_short(new: Record, earlier: Record) -> bool:
+    """Whether a sweep with missing points would replace a whole one, or one that got further."""
+    if not new["entry"].get("missing") or "runs" not in earlier["entry"]:
+        return False
+    further = set(earlier["entry"]["runs"]) - set(new["entry"]["runs"])
+    return bool(further) or not earlier["entry"]["missing"]
+
+
 class Folder(NamedTuple):
     """A folder of results."""
 
@@ -60,26 +91,71 @@ class Folder(NamedTuple):
                     found[path.stem] = record
         return found
 
-    def store(self, source: Notebook, run: Run) -> None:
-        """Replace all that the folder has for this notebook, or leave all of it as it is."""
-        stem, files, text, names = source.path.stem, dict(run.files), {}, set[str]()
+    def formats(self, stem: str) -> set[str]:
+        """The vector formats in which this notebook has a figure here, or was asked for one."""
+        record = self.records().get(stem, {})
+        kinds = {Path(name).suffix.removeprefix(".") for name in record.get("files", ())}
+        return (kinds & {"pdf", "svg"}) | set(record.get("formats", ()))
+
+    def store(self, source: Notebook, run: Run) -> bool:
+        """Store all of the run or none of it, and take away nothing that it did not remake.
+
+        A part of the earlier run is added to it. A sweep that was cut short is not stored over a
+        better one, and then False is returned. Any other run replaces the earlier one. If it has
+        not remade all of that, the earlier run is first copied whole to earlier-1, -2, ...
+        """
+        stem = source.path.stem
         with writing.locked(self.path):
-            others = {k: x for k, x in self.records().items() if k not in (stem, f"{stem}.failed")}
-            used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
-            for shown in run.shown:
-                name = results.free_name(f"{stem}_" * (shown.name in used) + shown.name, names)
-                names.add(name)
-                if shown.name in used:
-                    writing.say(
-                        f"Another notebook has the name {shown.name}, so {stem} uses {name}"
-                    )
-                files |= shown.files(name)
-                if shown.frame is not None:
-                    text[name] = text_columns(shown.frame)
-            entry = run.record["entry"] | {"tables": list(text)}
-            record = run.record | {"entry": entry, "values": packed(run.values), "text": text}
-            owners = {"run.summary": (_summary(others | {stem: record}), {}), stem: (files, record)}
-            self._commit(source, owners | {f"{stem}.failed": ({}, {})})
+            others = self.records()
+            others.pop(f"{stem}.failed", None)
+            earlier = others.pop(stem, None)
+            files, record = self._laid_out(stem, run, others)
+            copies: dict[str, bytes] = {}
+            if earlier and _is_cut_short(record, earlier):
+                return False
+            if earlier and _is_part_of(record, earlier):
+                del files[source.path.name], record["files"][source.path.name]
+                record = earlier | {"files": earlier["files"] | record["files"]}
+            elif earlier and _made(earlier) - _made(record):
+                place = next(
+                    x for k in count(1) if not (self.path / (x := f"earlier-{k}")).exists()
+                )
+                copies = {f"{place}/{name}": x for name, x in self._read(stem, earlier).items()}
+            summary = _summary(others | {stem: record})
+            records = {"run.summary": _listing(summary), stem: record, f"{stem}.failed": None}
+            self._commit(source, summary | copies | files, records)
+        if copies:
+            writing.say(
+                f"This run of {stem} did not remake all that the earlier one made, so the earlier "
+                f"one is kept in {self.path / place}"
+            )
+        return True
+
+    @staticmethod
+    def _laid_out(
+        stem: str, run: Run, others: dict[str, Record]
+    ) -> tuple[dict[str, bytes], Record]:
+        """The run's files, under names that no other notebook has here, and its record."""
+        used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
+        files, text = dict(run.files), {}
+        names: set[str] = set()
+        for shown in run.shown:
+            name = results.free_name(f"{stem}_" * (shown.name in used) + shown.name, names)
+            names.add(name)
+            if shown.name in used:
+                writing.say(f"Another notebook has the name {shown.name}, so {stem} uses {name}")
+            files |= shown.files(name)
+            if shown.frame is not None:
+                text[name] = text_columns(shown.frame)
+        entry = run.record["entry"] | {"tables": list(text)}
+        facts = {"entry": entry, "values": packed(run.values), "text": text}
+        return files, _listing(files) | run.record | facts
+
+    def _read(self, stem: str, record: Record) -> dict[str, bytes]:
+        """This run's files as they now are, with a run.json and a values.csv of its own."""
+        paths = {name: self.path / name for name in record["files"]}
+        files = {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
+        return files | _summary({stem: record})
 
     def retire(self, stem: str) -> None:
         """Keep this notebook's files, but let no --resume take them for a finished run."""
@@ -93,26 +169,30 @@ class Folder(NamedTuple):
     def store_failure(self, source: Notebook, content: bytes) -> Path:
         """Keep a notebook that failed. The earlier results stay."""
         owner = f"{source.path.stem}.failed"
+        files = {f"{owner}.ipynb": content}
         with writing.locked(self.path):
-            self._commit(source, {owner: ({f"{owner}.ipynb": content}, {})})
+            self._commit(source, files, {owner: _listing(files)})
         return self.path / f"{owner}.ipynb"
 
-    def _commit(self, source: Notebook, owners: dict[str, tuple[dict[str, bytes], Record]]) -> None:
-        """Give each owner these files and this record, in place of its earlier ones.
+    def _commit(
+        self, source: Notebook, files: dict[str, bytes], records: dict[str, Record | None]
+    ) -> None:
+        """Write the files, and each owner's record. A file that a record no longer lists goes.
 
         A reader's notebook that lies in this folder is never removed. Its own run may replace it,
         since that run keeps the edits. It gets no digest, so that no other run replaces it.
         """
         here = source.path.resolve() == (self.path / source.path.name).resolve()
         mine = {source.path.name: source.digest} if here else {}
-        changes: dict[str, bytes | None] = {}
+        changes: dict[str, bytes | None] = dict(files)
         known: dict[str, str | None] = {}
-        records = self.records()
-        for owner, (files, facts) in owners.items():
-            older, name = records.get(owner, {}).get("files", {}), f"{HIDDEN}/{owner}.json"
-            digests = {file: digest(x) for file, x in files.items() if file not in mine}
-            record = json.dumps({"format": 1, "files": digests, **facts}, default=str).encode()
-            changes |= {file: None for file in older if file not in mine} | files
-            changes[name] = record if files or facts else None
+        stored = self.records()
+        for owner, record in records.items():
+            name = f"{HIDDEN}/{owner}.json"
+            older = stored.get(owner, {}).get("files", {})
+            listed = {k: x for k, x in record["files"].items() if k not in mine} if record else {}
+            changes |= {file: None for file in older if file not in listed and file not in mine}
+            content = json.dumps(record | {"files": listed}, default=str) if record else None
+            changes[name] = content.encode() if content else None
             known |= older | {name: digest(self.path / name)}
         writing.replace_together(self.path, changes, known | mine)

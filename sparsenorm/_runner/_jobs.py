@@ -9,18 +9,17 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import joblib
 
 from sparsenorm._runner import _cells, _provenance, writing
 from sparsenorm._runner._checkout import Checkout
-from sparsenorm._runner._folder import Folder, Run
+from sparsenorm._runner._folder import Folder, Record, Run
 from sparsenorm._runner._kernels import Kernels
 from sparsenorm._runner.writing import digest, say
 from sparsenorm.compendium import results
-from sparsenorm.compendium.export import FORMATS, LABELS, Shown, record_of
+from sparsenorm.compendium.export import FORMATS, SWEPT, Shown, record_of
 
 _MOST = 4  # Notebooks at a time. Each takes about half a gigabyte.
 
@@ -39,12 +38,15 @@ def _take_images(output: dict[str, Any]) -> dict[str, bytes]:
 class Job:
     """A notebook with the reader's `values`, of which those in `swept` are its point in a sweep.
 
-    Its results go to `place`. If it fails, the notebook goes to `folder`.
+    It runs `part` if that can be added to what `folder` has, and otherwise `with_earlier`. Its
+    results go to `place`. If it fails, the notebook goes to `folder`.
     """
 
     source: _cells.Notebook
     values: dict[str, Any]
     swept: dict[str, Any]
+    part: _cells.Part
+    with_earlier: _cells.Part
     formats: list[str]
     folder: Folder
     place: Folder | Checkout
@@ -53,43 +55,49 @@ class Job:
     def _digests(self) -> dict[str, str | None]:
         values = self.source.defaults | self.values
         inputs = [value for name, value in values.items() if name not in self.source.outputs]
-        named = _provenance.named_files(inputs, self.source.code)
+        named = _provenance.named_files(inputs, _cells.code(self.source.cleared))
         return {name: digest(path) for name, path in named.items()}
 
     def _fingerprint(self, digests: dict[str, str | None]) -> str | None:
-        """A digest of all that must be the same for --resume to keep a run."""
+        """A digest of all that must be the same for two runs to count as one."""
         given = (self.source.defaults | self.values).items()
         values = {name: repr(x) for name, x in given if name not in self.source.no_effect}
-        cells = [
-            (cell.source, cell.id in self.source.skipped) for cell in self.source.cleared.cells
-        ]
+        cells = [cell.source for cell in self.source.cleared.cells]
         return digest(json.dumps([cells, values, digests, self.installed], sort_keys=True).encode())
+
+    def _same_run(self) -> Record | None:
+        """The folder's record, if it is of this very setting, and covers `part`."""
+        record = self.folder.records().get(self.source.path.stem, {})
+        if record.get("fingerprint") != self._fingerprint(self._digests()):
+            return None
+        return record if set(record["skipped"]) <= set(self.source.skipped(self.part)) else None
 
     def is_finished(self) -> bool:
         """Whether the folder has the results of this very run, with all of its files."""
         if not (self.folder.path / writing.HIDDEN).is_dir():
             return False
         with writing.locked(self.folder.path):
-            record = self.folder.records().get(self.source.path.stem, {})
+            record = self._same_run()
             return (
-                record.get("fingerprint") == self._fingerprint(self._digests())
+                record is not None
                 and set(record["formats"]) >= set(self.formats)
                 and all(digest(self.folder.path / name) == x for name, x in record["files"].items())
             )
 
     def run(self, kernels: Kernels) -> str:
         """Execute the notebook and store the results. Returns the cause of a failure, or ""."""
-        source, stem, before = self.source, self.source.path.stem, self._digests()
-        notebook, software = copy.deepcopy(source.cleared), _provenance.software()
-        _cells.inject(notebook, self.values)
+        source, stem = self.source, self.source.path.stem
+        before, software = self._digests(), _provenance.software()
+        skipped = source.skipped(self.part if self._same_run() else self.with_earlier)
+        left_out = list(dict.fromkeys(skipped.values()))
         # A format that the folder has is kept up, so that a manuscript does not lose its figure.
-        formats = sorted({*self.formats, *self.folder.records().get(stem, {}).get("formats", [])})
+        formats = sorted({*self.formats, *self.folder.formats(stem)})
+        notebook = copy.deepcopy(source.cleared)
+        _cells.inject(notebook, self.values)
+        variables = {FORMATS: " ".join(formats), SWEPT: json.dumps(self.swept, default=str)}
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            (path := Path(scratch, "labels.json")).write_text(json.dumps(self.swept, default=str))
-            variables = {FORMATS: " ".join(formats), LABELS: str(path)}
-            failure = kernels.execute(notebook, source.skipped, scratch, variables)
-            labels = json.loads(path.read_text())
-        _cells.note_left_out(notebook, source.left_out)
+            failure = kernels.execute(notebook, skipped, scratch, variables)
+        _cells.note_left_out(notebook, left_out)
         shown = [
             Shown(x, frame, _take_images(y)) for x, frame, y in results.named_tables(notebook, stem)
         ]
@@ -101,20 +109,34 @@ class Job:
         if failure:
             kept = self.folder.store_failure(source, _cells.as_bytes(notebook))
             return f"{stem} failed ({failure}). It is kept at {kept}"
-        after = self._digests()
-        digests = {name: x if x == before.get(name) else None for name, x in after.items()}
+
+        digests = {
+            name: x if x == before.get(name) else None for name, x in self._digests().items()
+        }
         for name in (name for name in digests if digests[name] is None):
             say(f"{name} changed while {stem} ran, so run.json has no digest for it")
-        used = results.used_parameters(notebook, source.defaults | self.values)
-        entry = {"parameters": used, **software, "digests": digests}
-        entry |= {"left_out": source.left_out} if source.left_out else {}
-        record = {"entry": entry, "formats": formats, "fingerprint": self._fingerprint(digests)}
-        record["labels"] = {
-            k: used[k] if used[k] != x else labels[k] for k, x in self.swept.items()
-        }
+        entry = self._described(notebook) | software | {"digests": digests}
+        entry |= {"formats": formats} if formats else {}
+        entry |= {"left_out": left_out} if left_out else {}
+        record = {"entry": entry, "formats": formats, "skipped": list(skipped)}
+        record["fingerprint"] = self._fingerprint(digests)
         files = {source.path.name: _cells.as_bytes(notebook)}
         self.place.store(source, Run(files, shown, results.quoted_values(notebook, stem), record))
         return ""
+
+    def _described(self, executed: Any) -> dict[str, Any]:
+        """The values that were used, and what a replay needs besides, for run.json."""
+        given = self.source.defaults | self.values
+        used = results.used_parameters(executed, given)
+        replayable = {name: _provenance.replayable(x) for name, x in given.items()}
+        entry = {
+            "parameters": used,
+            "given": {name: x for name, x in replayable.items() if x != used[name]},
+            "code": _cells.code_digest(self.source.cleared),
+        }
+        if not self.source.is_ours:
+            entry["notebook"] = _provenance.nearby(self.source.path)
+        return entry
 
 
 def _as_completed(futures: list[Future[Any]]) -> Iterator[Future[Any]]:

@@ -15,7 +15,10 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
 
+from sparsenorm.compendium.export import without_folders
 from sparsenorm.simulation import ONE_CORE
+
+_INLINE = "module://matplotlib_inline.backend_inline"  # It puts pyplot's pictures in the notebook.
 
 
 async def _end(kernel: AsyncKernelManager) -> None:
@@ -35,6 +38,15 @@ def _cause(cell: Any) -> str:
     notes = [x.strip() for x in errors[0].traceback if x.startswith("It was raised by")]
     reason = ". ".join([errors[0].evalue, *notes[-1:]])
     return f"{errors[0].ename} in cell {cell.execution_count}: {reason}".rstrip(": ")
+
+
+def _hide_folders(output: Any, scratch: str) -> None:
+    """Take this machine's folders out of a warning or a traceback."""
+    if output.get("name") == "stderr":
+        output.text = without_folders(output.text, scratch)
+    if output.output_type == "error":
+        output.evalue = without_folders(output.evalue, scratch)
+        output.traceback = [without_folders(line, scratch) for line in output.traceback]
 
 
 class Kernels:
@@ -64,7 +76,7 @@ class Kernels:
         cells = [cell for cell in notebook.cells if cell.id not in skipped]
         work = load_notebook_node(nbformat.from_dict(notebook | {"cells": cells}))
         variables = variables | self._cores | dict.fromkeys(("TMPDIR", "IPYTHONDIR"), scratch)
-        variables |= {"PYTHONSTARTUP": "", "MATPLOTLIBRC": os.devnull}
+        variables |= {"PYTHONSTARTUP": "", "MATPLOTLIBRC": os.devnull, "MPLBACKEND": _INLINE}
         # With no folder to search, the kernel is this interpreter, whatever else is called python3.
         kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
@@ -86,4 +98,6 @@ class Kernels:
         for cell, result in zip(cells, work.cells, strict=True):
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = result.outputs, result.execution_count
+                for output in cell.outputs:
+                    _hide_folders(output, scratch)
         return next(filter(None, (_cause(x) for x in work.cells if x.cell_type == "code")), failure)

@@ -46,6 +46,20 @@ def installed() -> str | None:
     return digest(json.dumps([sys.version_info, packages, code]).encode())
 
 
+def replayable(value: Any) -> Any:
+    """The value, or its Python text if JSON would change it, as it does a tuple."""
+    with suppress(TypeError, ValueError):
+        if json.loads(json.dumps(value)) == value:
+            return value
+    return repr(value)
+
+
+def nearby(path: Path) -> str:
+    """The path from the working directory. Outside that, only the name: the rest is private."""
+    here = Path.cwd().resolve()
+    return path.relative_to(here).as_posix() if path.is_relative_to(here) else path.name
+
+
 def _module_files(module: str, *, or_installed: bool) -> Iterator[tuple[str, Path]]:
     """For a.b, the files a/__init__.py and a/b.py, found as a kernel would, without an import."""
     places, parts = [str(Path.cwd())], module.split(".")

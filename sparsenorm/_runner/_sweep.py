@@ -5,12 +5,12 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from sparsenorm._runner import parameters
+from sparsenorm._runner import _provenance, parameters
+from sparsenorm._runner._cells import Notebook
 from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._jobs import Job
 from sparsenorm._runner.writing import HIDDEN, say
@@ -24,17 +24,17 @@ def _distinct(values: Sequence[Any]) -> list[Any]:
     return list({repr(value): value for value in values}.values())
 
 
-def grid(source: Path, sweep: Mapping[str, Sequence[Any]], is_ours: bool) -> list[dict[str, Any]]:
+def grid(source: Notebook, sweep: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     """Every combination of the swept values, converted to their declared types, each once."""
     if (size := math.prod(map(len, sweep.values()))) > MOST_POINTS:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points, and this has {size:,}")
-    axes, declared = {}, parameters.declared(source)
+    axes, declared = {}, parameters.declared(source.path)
     for name, given in sweep.items():
         try:
-            parameters.require_known([source], [name])
-            values = [parameters.converted(name, declared[name], x, is_ours) for x in given]
+            parameters.require_known([source.path], [name])
+            values = [parameters.converted(name, declared[name], x, source.is_ours) for x in given]
         except ValueError as error:
-            raise ValueError(f"{source.stem} cannot be swept over {name}: {error}") from error
+            raise ValueError(f"{source.path.stem} cannot be swept over {name}: {error}") from error
         axes[name] = _distinct(values)
         if len(set(map(str, values))) < len(axes[name]):
             raise ValueError(f"two values of {name} differ only in their type, as 1 and '1' do")
@@ -74,40 +74,60 @@ def _gathered(frames: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame
     return whole
 
 
-def gather(out: Folder, jobs: list[Job], finished: set[Job]) -> None:
+def _entry(jobs: list[Job], entries: dict[Job, dict[str, Any]]) -> dict[str, Any]:
+    """The sweep's part of run.json, from the entries of the points that finished.
+
+    A parameter that is swept, or that follows from a swept one, has the list of its values.
+    """
+    last = [*entries.values()][-1]
+    used: dict[str, Any] = {}
+    given: dict[str, Any] = {}
+    for name in last["parameters"]:
+        values = _distinct([entry["parameters"][name] for entry in entries.values()])
+        used[name] = values[0] if len(values) == 1 else values
+    for entry in entries.values():
+        given |= entry["given"]
+    for name in jobs[0].swept:
+        used[name] = _distinct([job.swept[name] for job in jobs])
+        given[name] = list(map(_provenance.replayable, used[name]))
+    digests: dict[str, str | None] = {}
+    for name, known in (pair for entry in entries.values() for pair in entry["digests"].items()):
+        if digests.setdefault(name, known) not in (known, None):
+            digests[name] = None
+            say(f"{name} changed during the sweep, so the points differ in it: add --resume")
+    return last | {
+        "parameters": used,
+        "given": {name: x for name, x in given.items() if x != used[name]},
+        "digests": digests,
+        "runs": {job.folder.path.name: job.swept for job in entries},
+        "missing": [job.swept for job in jobs if job not in entries],
+    }
+
+
+def gather(out: Folder, jobs: list[Job], finished: set[Job], formats: list[str]) -> None:
     """Write one notebook's tables and values to `out`, across those of its runs that finished."""
-    source, stem, done = (
-        jobs[0].source,
-        jobs[0].source.path.stem,
-        [x for x in jobs if x in finished],
-    )
-    if not done:
+    source, stem = jobs[0].source, jobs[0].source.path.stem
+    entries = {job: job.folder.records()[stem]["entry"] for job in jobs if job in finished}
+    if not entries:
         return
-    records = [job.folder.records()[stem] for job in done]
     runs = []
-    for job, record in zip(done, records, strict=True):
-        labels = {
-            k: x if isinstance(x, int | float) else str(x) for k, x in record["labels"].items()
-        }
+    for job, entry in entries.items():
+        used = {name: entry["parameters"][name] for name in job.swept}
+        labels = {name: x if isinstance(x, int | float) else str(x) for name, x in used.items()}
         runs.append((labels, results.read(job.folder.path / source.path.name)))
-    formats = out.records().get(stem, {}).get("formats", [])
-    shown = list(comparison(runs, [*formats, *jobs[0].formats]))
+    formats = sorted({*formats, *out.formats(stem)})
+    shown = list(comparison(runs, formats))
     if shown and not shown[0].images:
         say("The sweep has too many panels for one figure, so comparison is only a table")
     for name in dict.fromkeys(name for _, run in runs for name in run.tables):
         frames = [(labels, run.tables[name]) for labels, run in runs if name in run.tables]
         shown.append(Shown(name, _gathered(frames), {}, list(jobs[0].swept)))
-    entry = records[-1]["entry"] | {"digests": {}}
-    for name, known in (pair for record in records for pair in record["entry"]["digests"].items()):
-        if entry["digests"].setdefault(name, known) not in (known, None):
-            entry["digests"][name] = None
-            say(f"{name} changed during the sweep, so the points differ in it: add --resume")
-    entry["parameters"] |= {x: _distinct([job.swept[x] for job in jobs]) for x in jobs[0].swept}
-    entry["runs"] = {job.folder.path.name: job.swept for job in done}
-    entry["missing"] = [job.swept for job in jobs if job not in finished]
     values = _gathered([(labels, run.values) for labels, run in runs])
-    out.store(source, Run({}, shown, values, {"entry": entry, "formats": formats}))
-    say(f"Gathered {len(done)} of {len(jobs)} runs of {stem} in {out.path / 'tables'}")
+    count = f"{len(entries)} of {len(jobs)} runs of {stem}"
+    if not out.store(source, Run({}, shown, values, {"entry": _entry(jobs, entries)})):
+        say(f"Only {count} finished, so {out.path / 'tables'} still has the earlier sweep")
+        return
+    say(f"Gathered {count} in {out.path / 'tables'}")
     earlier = {x.parents[1].name for x in out.path.glob(f"*=*/{HIDDEN}/*") if x.stem == stem}
     if left := sorted(earlier - {job.folder.path.name for job in jobs}):
         say(

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 MOST_REPLICATIONS = 10**7
+_MOST_CHARACTERS = 10**6  # Of a parameter file.
 # The limits of the compendium's own notebooks, in all of which a name has the same meaning.
 _LEAST = {"d": 100, "replications": 10, "seed": 0, "workers": 1, "s": 1, "s_told": 1}
 
@@ -90,16 +91,35 @@ def outputs(notebook: Path) -> list[str]:
     return [name for name, x in declared(notebook).items() if x.meaning.startswith("file to save")]
 
 
+def _require_small(path: Path, document: Any) -> None:
+    """Refuse YAML that is too long once each alias stands for its value."""
+    size, nodes = 0, [document] if document else []
+    while nodes and size <= _MOST_CHARACTERS:
+        value = nodes.pop().value
+        size += 1 + len(value)
+        for entry in value if isinstance(value, list) else ():
+            nodes += entry if isinstance(entry, tuple) else [entry]
+    if size > _MOST_CHARACTERS:
+        raise ValueError(
+            f"{path} is too long for a parameter file: with its aliases written out, it has over "
+            f"{_MOST_CHARACTERS:,} characters"
+        )
+
+
 def from_files(paths: Sequence[Path]) -> dict[str, Written]:
     """The values in YAML files. A later file wins, as with papermill."""
     import yaml
 
     found: dict[str, Written] = {}
     for path in paths:
+        if path.stat().st_size > _MOST_CHARACTERS:
+            raise ValueError(f"{path} has over {_MOST_CHARACTERS:,} bytes: it is no parameter file")
+        content = path.read_bytes()
         try:
-            meanings = yaml.safe_load(path.read_bytes())
-            texts = yaml.load(path.read_bytes(), yaml.BaseLoader)  # It leaves all values as text.
-        except yaml.YAMLError as error:
+            _require_small(path, yaml.compose(content, yaml.SafeLoader))
+            meanings = yaml.safe_load(content)
+            texts = yaml.load(content, yaml.BaseLoader)  # It leaves all values as text.
+        except (yaml.YAMLError, RecursionError) as error:
             raise ValueError(f"{path} is not valid YAML: {error}") from error
         if not isinstance(meanings, dict):
             raise ValueError(f"{path} must hold lines of the form name: value")
@@ -127,6 +147,9 @@ def _typed(name: str, parameter: Parameter, given: Any) -> Any:
     if (parameter.default is None or name in ("s", "rho")) and text in ("none", "null"):
         return None
     if kind == "str":
+        takes_several = isinstance(given, list) and "separated by commas" in parameter.meaning
+        if takes_several and all(isinstance(x, str) and "," not in x for x in given):
+            return ",".join(given)
         if given is None or isinstance(given, list | dict):
             raise ValueError(f"parameter {name} must be text, got {given!r}")
         return str(given)

@@ -3,12 +3,14 @@
 import difflib
 import tempfile
 import tomllib
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sparsenorm._runner.parameters import load
 
 PACKAGE = Path(__file__).resolve().parents[1]
+OF_A_SWEEP = ("comparison", "comparison_false_alarms")  # Results of notebook D's sweeps.
 _LONGEST = ("A", "Bb", "Ab", "B", "G", "H", "E")
 
 
@@ -60,42 +62,78 @@ def shown_in(notebook: Path) -> dict[str, str]:
     return found
 
 
-def _showing(name: str, own: list[Path]) -> Path:
-    """The one notebook that shows NAME, or LABEL.NAME."""
+def _is_cleared(notebook: Path) -> bool:
+    return not any(cell.get("outputs") for cell in load(notebook)["cells"])
+
+
+def _shows(notebook: Path, name: str) -> bool:
+    """Whether it has a result of this name. If its outputs are cleared, its code must tell."""
+    if name in OF_A_SWEEP:
+        return label(notebook) == "D"
+    if not _is_cleared(notebook):
+        return name in shown_in(notebook)
+    cells = [cell for cell in load(notebook)["cells"] if cell.get("cell_type") == "code"]
+    code = "".join(line for cell in cells for line in cell["source"])
+    return f'"{name}"' in code or f"{{{name}}}" in code
+
+
+def _showing(name: str, own: list[Path], held: Mapping[Path, list[str]]) -> Path:
+    """The one notebook that shows NAME, or LABEL.NAME. Those that are `held` come first."""
     prefix, _, short = name.rpartition(".")
-    shown = {path: shown_in(path) for path in own if prefix.lower() in ("", label(path).lower())}
-    found = [path for path in shown if short in shown[path]]
-    if len(found) > 1:
+    meant = [x for x in dict.fromkeys([*held, *own]) if prefix.lower() in ("", label(x).lower())]
+    found = [path for path in meant if short in held.get(path, ()) or _shows(path, short)]
+    found = [path for path in found if path in held] or found
+    if len(found) == 1:
+        return found[0]
+    if found:
         options = ", ".join(f"{label(path)}.{short}" for path in found)
         raise ValueError(f"several notebooks show {name!r}. Give one of {options}")
-    if not found:
-        close = difflib.get_close_matches(short, [x for names in shown.values() for x in names], 1)
-        raise ValueError(
-            f"unknown notebook {name!r}. Give a path, one of {', '.join(map(label, own))}, or the "
-            "name of a figure, a table or a number" + "".join(f". Did you mean {x}?" for x in close)
-        )
-    return found[0]
+    message = (
+        f"unknown notebook {name!r}. Give a path, one of {', '.join(map(label, own))}, or the "
+        "name of a figure, a table or a number"
+    )
+    for close in difflib.get_close_matches(short, [x for path in meant for x in shown_in(path)], 1):
+        message += f". Did you mean {close}?"
+    if any(map(_is_cleared, meant)):
+        message += ". Some notebooks have no stored outputs: sparsenorm reproduce restores them"
+    raise ValueError(message)
 
 
-def select(names: Sequence[str], own: list[Path]) -> dict[Path, list[str]]:
+def as_typed(name: str) -> str:
+    """The name without the invisible characters that come with text copied from a PDF."""
+    return "".join(sign for sign in name if unicodedata.category(sign) != "Cf").strip()
+
+
+def notebook_called(name: str, own: list[Path]) -> Path | None:
+    """The notebook with this path, name or label. None if the name may be that of a result."""
+    path = Path(name).expanduser()
+    if path.name != name or (path.suffix == ".ipynb" and path.exists()):
+        for found in (path, Path(f"{path}.ipynb")):
+            if found.is_file():
+                return found.parent.resolve() / found.name
+        raise ValueError(f"there is no notebook at {name}")
+    stem = name.removesuffix(".ipynb").lower()
+    return next((path for path in own if stem in (path.stem.lower(), label(path).lower())), None)
+
+
+def select(
+    names: Sequence[str], own: list[Path], held: Mapping[Path, list[str]] | None = None
+) -> dict[Path, list[str]]:
     """The notebooks that these names mean, or all of ours. With each, the results that are named.
 
     A name is a path, the name or label of a notebook, or that of a figure, a table or a number.
+    `held` has the tables of each notebook whose run is in the folder already.
     """
     chosen: dict[Path, list[str]] = {}
     for name in names:
-        path, stem = Path(name).expanduser(), name.removesuffix(".ipynb").lower()
-        found = [p for p in own if stem in (p.stem.lower(), label(p).lower())]
-        if path.name != name or (path.suffix == ".ipynb" and path.exists()):
-            paths = (path, Path(f"{path}.ipynb"))
-            found = [p.parent.resolve() / p.name for p in paths if p.is_file()]
-            if not found:
-                raise ValueError(f"there is no notebook at {name}")
-        path = found[0] if found else _showing(name, own)
+        whole = notebook_called(name, own)
+        path = whole or _showing(name, own, held or {})
         if any(other.stem == path.stem and other != path for other in chosen):
             raise ValueError(f"two of the notebooks are called {path.name}: run each by itself")
-        whole = found or chosen.get(path) == []
-        chosen[path] = [] if whole else [*chosen.get(path, ()), name.rpartition(".")[2]]
+        if whole or chosen.get(path) == []:
+            chosen[path] = []
+        else:
+            chosen[path] = [*chosen.get(path, ()), name.rpartition(".")[2]]
     return chosen or {path: [] for path in own}
 
 

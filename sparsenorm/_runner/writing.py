@@ -80,6 +80,11 @@ def alone(path: Path) -> Iterator[None]:
     except Timeout:
         say(f"Waiting for another command that works in {path.parents[1]}")
         held = lock.acquire()
+    except OSError as error:
+        raise OSError(
+            f"cannot lock {path} ({error.strerror}). If its file system has no locks, work in a "
+            "folder on another one"
+        ) from error
     with held:
         yield
 
@@ -105,7 +110,7 @@ def replace_together(
         for i, (name, content) in enumerate(files.items()):
             path, fresh = folder / name, None if content is None else digest(content)
             if content is not None:
-                path.parent.mkdir(exist_ok=True)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 (folder / _PENDING / f"new-{i}").write_bytes(content)
                 new.append((f"{_PENDING}/new-{i}", name, fresh))
             if digest(path) in {known.get(name), fresh} - {None}:

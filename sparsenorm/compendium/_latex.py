@@ -10,15 +10,11 @@ from typing import Any
 import pandas as pd
 
 from sparsenorm.compendium._numbers import number, value_and_error, with_errors_joined
+from sparsenorm.compendium._signs import SIGNS
 
 _ROWS = 40  # A longer table is cut into several, since one tabular cannot break across pages.
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathrm{o} pi rho"
-_GREEK += " varsigma sigma tau upsilon phi chi psi omega"
-_SIGNS = {"±": "pm", "×": "times", "√": "surd", "≤": "leq", "≥": "geq", "∞": "infty", "·": "cdot"}
-_SIGNS |= {"≈": "approx", "≠": "neq", "‖": "|", "\\": "backslash", "~": "sim"}
-_SIGNS |= {chr(ord("α") + i): name for i, name in enumerate(_GREEK.split())}
-_SIGNS |= {sign: _SIGNS[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥΦΨΩ"}
-_ESCAPES = {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
+_OTHERS = {"±": r"\pm", "×": r"\times", "·": r"\cdot", "\\": r"\backslash", "~": r"\sim"}
+_ESCAPES = {sign: f"${latex}$" for sign, latex in (SIGNS | _OTHERS).items()}
 _ESCAPES |= {sign: f"\\{sign}" for sign in "&%$#_{}"} | {sign: f"${sign}$" for sign in "<>|"}
 _ESCAPES |= {"^": r"\^{}", "[": "{[}", "*": "{*}", "−": "$-$", "–": r"\textendash{}", "\u2044": "/"}
 _ESCAPES |= {'"': r'\texttt{"}', "`": r"\`{}", "\xa0": "~"}

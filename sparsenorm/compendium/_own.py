@@ -1,6 +1,5 @@
 """A reader's function, named as module:function, and the values that it asks for by name."""
 
-import importlib
 import inspect
 import re
 from collections.abc import Callable, Mapping
@@ -11,6 +10,7 @@ import numpy as np
 
 from sparsenorm._core import checks
 from sparsenorm._core.scores import is_marked
+from sparsenorm.compendium import _modules
 
 Function = Callable[..., Any]
 
@@ -24,7 +24,7 @@ def load(role: str, name: str) -> Function:
     """The function. `role` is what an error calls it."""
     module, _, function = name.partition(":")
     try:
-        found: Function = getattr(importlib.import_module(module), function)
+        found: Function = getattr(_modules.current(module), function)
     except (ImportError, AttributeError) as error:
         raise ValueError(
             f"{role} {name!r} cannot be loaded ({error}). The module must be installed, or be a "

@@ -5,12 +5,12 @@ or `figure`, which holds a name. Since version 0.4 it also has `numbers` or `par
 those two is one string of JSON: a notebook file would spend a line on every entry of a list, and
 has no way to write infinity. `numbers` maps each column's name to its list of entries. Since
 version 0.5, a long column that mostly repeats itself is {"format": 2, "runs": [[entry, count]]}.
+`used` is JSON too: a list of [parameter, value given, value used], from `settle`.
 """
 
 import json
 import os
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,10 @@ import pandas as pd
 
 # The runner sets this variable to the vector formats that it wants for each figure.
 FORMATS = "SPARSENORM_FORMATS"
-# It sets this one to a JSON file with the swept values, by which the gathered rows are labelled.
-LABELS = "SPARSENORM_LABELS"
+# It sets this one to the JSON of the swept parameters' values.
+SWEPT = "SPARSENORM_SWEPT"
+
+_settled: list[tuple[str, Any, Any]] = []
 
 
 def _plain(x: Any) -> Any:
@@ -55,13 +57,19 @@ def record_of(output: dict[str, Any]) -> dict[str, Any]:
 
 
 def settle(name: str, given: Any, used: Any, by: str = "the notebook") -> None:
-    """Tell a sweep which value was `used` for a parameter, so that its rows are labelled truly.
+    """Record with the next output which value was `used` for a parameter.
 
-    None, or a word such as "independent", is replaced in the label. A number is never replaced.
+    A swept number is never replaced, since the points of the sweep would then not differ.
     """
-    path = os.environ.get(LABELS)
-    labels = json.loads(Path(path).read_text()) if path else {}
-    if path and name in labels and labels[name] == given != used:
-        if isinstance(given, int | float):
-            raise ValueError(f"{name} = {given} cannot be swept: {by} sets {name} = {used}")
-        Path(path).write_text(json.dumps(labels | {name: _plain(used)}))
+    if given == used:
+        return
+    if isinstance(given, int | float) and json.loads(os.getenv(SWEPT, "{}")).get(name) == given:
+        raise ValueError(f"{name} = {given} cannot be swept: {by} sets {name} = {used}")
+    _settled.append((name, given, _plain(used)))
+
+
+def take_settled() -> list[tuple[str, Any, Any]]:
+    """What `settle` was told since the last call."""
+    found = _settled.copy()
+    _settled.clear()
+    return found

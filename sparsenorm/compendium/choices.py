@@ -26,14 +26,17 @@ __all__ = [
     "loss",
     "lower_bound",
     "methods",
+    "names",
     "save",
     "signals",
     "told",
 ]
 
 
-def _names(text: object) -> list[str]:
-    return [name.strip() for name in str(text).split(",") if name.strip()]
+def names(text: object) -> list[str]:
+    """The names in a parameter: a list of them, or text with commas between them."""
+    listed = map(str, text) if isinstance(text, list | tuple) else str(text).split(",")
+    return [name.strip() for name in listed if name.strip()]
 
 
 def largest_score(y: FloatArray) -> FloatArray:
@@ -92,8 +95,9 @@ def methods(
         del offered["sigma"]
     if target == "test":
         offered["alpha"] = checks.probability("alpha", alpha)
-    listed = _methods.DEFAULTS[target] if str(text).strip().lower() == "default" else text
-    for entry in _names(listed) or [""]:
+    is_default = [name.lower() for name in names(text)] == ["default"]
+    listed = _methods.DEFAULTS[target] if is_default else text
+    for entry in names(listed) or [""]:
         label, _, name = (part.strip() for part in entry.rpartition("="))
         if label in chosen or (label in known and label != name):
             raise ValueError(f"the label {label!r} is taken by another method")
@@ -161,9 +165,9 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
 
     A vector with a zero in it, or with d entries, is theta itself. Any other lists the spikes.
     """
-    names = [re.sub("[-_]", " ", name.lower()) for name in _names(text)]
-    if names and set(names) <= set(SHAPES):
-        return Signals(list(dict.fromkeys(names)), d, s)
+    listed = [re.sub("[-_]", " ", name.lower()) for name in names(text)]
+    if listed and set(listed) <= set(SHAPES):
+        return Signals(list(dict.fromkeys(listed)), d, s)
     if not Path(str(text)).expanduser().is_file():
         shapes = ", ".join(name.replace(" ", "-") for name in SHAPES)
         raise ValueError(f"signal must be any of {shapes}, or a file. {text!r} is neither")

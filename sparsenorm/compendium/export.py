@@ -8,10 +8,20 @@ import pandas as pd
 from sparsenorm.compendium import _comparison, plots
 from sparsenorm.compendium._csv import text_columns, written
 from sparsenorm.compendium._latex import tabular
-from sparsenorm.compendium._record import FORMATS, LABELS, packed, record_of, unpacked
+from sparsenorm.compendium._private import without_folders
+from sparsenorm.compendium._record import FORMATS, SWEPT, packed, record_of, unpacked
 from sparsenorm.compendium.results import Results
 
-__all__ = ["FORMATS", "LABELS", "packed", "record_of", "text_columns", "unpacked", "written"]
+__all__ = [
+    "FORMATS",
+    "SWEPT",
+    "packed",
+    "record_of",
+    "text_columns",
+    "unpacked",
+    "without_folders",
+    "written",
+]
 
 
 class Shown(NamedTuple):

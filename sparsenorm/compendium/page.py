@@ -13,11 +13,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
-from IPython.display import display
 
 from sparsenorm import __version__
 from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
-from sparsenorm.compendium import _numbers, _style, _verdicts
+from sparsenorm.compendium import _display, _guard, _numbers, _private, _signs, _style, _verdicts
 from sparsenorm.compendium._numbers import as_numbers, brief, value_and_error
 from sparsenorm.compendium._record import packed
 from sparsenorm.compendium._released import TextOfNumber
@@ -46,6 +45,7 @@ __all__ = [
     "start",
     "table",
     "trends",
+    "watch",
     "with_error",
     "without_warnings",
 ]
@@ -56,13 +56,13 @@ __all__ += ["quotient", "relative", "smallest"]
 _ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
 _SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and need no name shown.
 _TOO_FEW = "**Too few replications** ({}) to {}. Rerun with at least {}."
+_started: list[str] = []  # The names that `start` was last given.
 
 
 def _markdown(text: str, *, names: Sequence[str] = (), **record: Any) -> None:
     """`names` are printed small, below the text: `sparsenorm reproduce` takes each of them."""
     footnote = f"\n\n<sub>{', '.join(f'`{name}`' for name in names)}</sub>" if names else ""
-    metadata = {"sparsenorm": record} if record else {}
-    display({"text/markdown": text + footnote, "text/plain": text}, raw=True, metadata=metadata)
+    _display.show({"text/markdown": text + footnote, "text/plain": text}, **record)
 
 
 def literal(text: object) -> str:
@@ -79,6 +79,7 @@ def plain(text: object) -> str:
 
 def notice(text: str) -> None:
     """Show a line of plain text. `sparsenorm reproduce` repeats it on the terminal."""
+    text = _private.without_folders(text)
     _markdown(literal(text), notice=text)
 
 
@@ -104,10 +105,25 @@ def start(**parameters: Any) -> None:
     settings = ", ".join(f"{name}={value!r}" for name, value in parameters.items())
     recorded = json.dumps(parameters, default=str, ensure_ascii=False)
     _markdown(literal(f"sparsenorm {__version__}: {settings}"), parameters=recorded)
+    if shell := _display.kernel():
+        _private.hide_folders(shell)
+        _started[:] = parameters
+        # Only an export to LaTeX uses this output. Every viewer prefers its empty HTML.
+        _display.show({"text/latex": _signs.for_code(), "text/html": "<span></span>"})
     if (replications := parameters.get("replications", _ENOUGH)) < _ENOUGH:
         _markdown(_TOO_FEW.format(number(replications), "trust this run's figures", _ENOUGH))
     if replications > MOST_REPLICATIONS:  # A reader's copy, or bare papermill, has no other check.
         require_within_limits("replications", replications)
+
+
+def watch() -> None:
+    """Mark the cell that builds the notebook's setting from the parameters given to `start`.
+
+    From then on, a cell that uses the setting is refused if a parameter, or the file of a reader's
+    function, has changed since this cell ran. So is one that uses a result of an earlier setting.
+    """
+    if shell := _display.kernel():
+        _guard.of(shell).parameters = tuple(_started)
 
 
 @contextmanager

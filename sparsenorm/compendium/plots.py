@@ -18,14 +18,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from IPython.display import display
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._runner.writing import write_whole
-from sparsenorm.compendium import _style
+from sparsenorm.compendium import _display, _style
 from sparsenorm.compendium._drawn import attach, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed
 from sparsenorm.compendium._style import COLOURS
@@ -128,8 +127,8 @@ def show(figure: Figure, name: str) -> None:
         vector = rendered(figure, kind, Keywords=hashlib.sha256(image).hexdigest())
         record[kind] = base64.b64encode(vector).decode()
     content = {"image/png": image, "text/plain": f"Figure: {name.replace('_', ' ')}"}
-    display(content, raw=True, metadata={"sparsenorm": record})
-    display({"text/markdown": f"<sub>`{name}`</sub>"}, raw=True)  # For `sparsenorm reproduce`.
+    _display.show(content, **record)
+    _display.show({"text/markdown": f"<sub>`{name}`</sub>"})  # For `sparsenorm reproduce`.
 
 
 def save(figure: Figure, path: str | Path) -> None:

@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Container, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ class Results:
     Attributes
     ----------
     parameters : dict
-        Every parameter's value, defaults included. A swept parameter has the list of its values.
+        The value that was used for every parameter. One that varies in a sweep has a list.
         Where the notebooks of a folder disagree, the entry is a dict by notebook.
     values : pandas.DataFrame
         The numbers quoted in sentences, with the columns `notebook`, `name`, `value` and `se`.
@@ -103,15 +103,23 @@ def quoted_values(notebook: dict[str, Any], stem: str) -> pd.DataFrame:
 
 
 def used_parameters(notebook: dict[str, Any], written: dict[str, Any]) -> dict[str, Any]:
-    """The values `written` in the cells, corrected by those that `page.start` was given."""
-    records = map(record_of, outputs_of(notebook))
-    used: Any = next((json.loads(r["parameters"]) for r in records if "parameters" in r), {})
-    return {name: used.get(name, value) for name, value in written.items()}
+    """The values `written` in the cells, corrected by those that the notebook says it used."""
+    records = list(map(record_of, outputs_of(notebook)))
+    started: Any = next((json.loads(r["parameters"]) for r in records if "parameters" in r), {})
+    values = {name: started.get(name, value) for name, value in written.items()}
+    for record in records:
+        for name, given, used in json.loads(record.get("used", "[]")):
+            if name in values and values[name] == given:
+                values[name] = used
+    return values
 
 
 def _of_notebook(path: Path) -> Results:
     notebook = parameters.load(path)
-    if any(output.get("output_type") == "error" for output in outputs_of(notebook)):
+    outputs = outputs_of(notebook)
+    if not outputs and not any(cell.get("execution_count") for cell in notebook["cells"]):
+        raise ValueError(f"{path} has no stored outputs: run it, as sparsenorm reproduce does")
+    if any(output.get("output_type") == "error" for output in outputs):
         warnings.warn(f"{path} stopped at an error, so results may be missing", stacklevel=3)
     named = named_tables(notebook, path.stem)
     tables = {name: frame for name, frame, _ in named if frame is not None}
@@ -170,8 +178,10 @@ def read(notebook_or_folder: str | Path) -> Results:
     path = Path(notebook_or_folder).expanduser()
     if not path.is_dir():
         return _of_notebook(path)
-    ours = any(os.access(path / name, os.W_OK) for name in (writing.LOCK, writing.JOURNAL))
-    with writing.locked(path) if ours else nullcontext():  # It undoes a store that was cut short.
+    with ExitStack() as stack:
+        if any(os.access(path / name, os.W_OK) for name in (writing.LOCK, writing.JOURNAL)):
+            with suppress(OSError):  # Where there are no locks, no run can be writing.
+                stack.enter_context(writing.locked(path))  # It undoes a store that was cut short.
         if (path / writing.JOURNAL).exists():
             raise ValueError(f"a run was cut short while storing in {path}: read a writable copy")
         if (path / "run.json").exists():

@@ -4,7 +4,9 @@ from sparsenorm.simulation import tables
 from sparsenorm.simulation._blas import one_blas_thread as one_blas_thread
 from sparsenorm.simulation._cell import Cell
 from sparsenorm.simulation._engines import ONE_CORE as ONE_CORE
+from sparsenorm.simulation._engines import nearby_modules as nearby_modules
 from sparsenorm.simulation._engines import ordered_map as ordered_map
+from sparsenorm.simulation._engines import stop_workers as stop_workers
 from sparsenorm.simulation._losses import Truth, rejection, squared_error, value, variance_error
 from sparsenorm.simulation._losses import as_estimates as as_estimates
 from sparsenorm.simulation._signals import SHAPES as SHAPES

@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -27,6 +28,21 @@ def ordered_map(
         yield from _on_processes(function, list(jobs), workers)
 
 
+def stop_workers() -> None:
+    """End the local processes that are kept between studies. The next study starts new ones."""
+    from joblib.externals.loky import reusable_executor
+
+    if reusable_executor._executor:  # The public way to it would start one.
+        reusable_executor._executor.shutdown()
+
+
+def _with_warnings(function: Callable[..., Result], *job: Any) -> tuple[Result, set[Any]]:
+    """The result and the warnings, which a worker would print past the caller's own settings."""
+    with warnings.catch_warnings(record=True) as caught:
+        result = function(*job)
+    return result, {(str(x.message), x.category, x.filename, x.lineno) for x in caught}
+
+
 def _on_processes(
     function: Callable[..., Result], jobs: list[tuple[Any, ...]], workers: int
 ) -> Iterator[Result]:
@@ -35,10 +51,15 @@ def _on_processes(
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     done = failures = 0
+    shown: set[Any] = set()
     while done < len(jobs):
         pool = joblib.Parallel(workers, return_as="generator", batch_size=1, max_nbytes=None)
         try:
-            for result in pool(joblib.delayed(function)(*job) for job in jobs[done:]):
+            work = (joblib.delayed(_with_warnings)(function, *job) for job in jobs[done:])
+            for result, caught in pool(work):
+                for warning in sorted(caught - shown, key=str):
+                    warnings.warn_explicit(*warning)
+                shown |= caught
                 done += 1
                 yield result
         except TerminatedWorkerError as error:
@@ -50,7 +71,7 @@ def _on_processes(
                 ) from error
 
 
-def _nearby_modules() -> list[Any]:
+def nearby_modules() -> list[Any]:
     """The user's own modules: those imported from the working directory, other than sparsenorm."""
     here, found = Path.cwd(), []
     for name, module in list(sys.modules.items()):
@@ -95,7 +116,7 @@ def _on_cluster(
     window = 8 * max(1, sum(client.nthreads().values()))
     pending: deque[Any] = deque()
     try:
-        modules = _nearby_modules()
+        modules = nearby_modules()
         for job in jobs:
             packed = _packed((function, job), modules)
             pending.append(client.submit(_unpack_and_run, packed, pure=False))

@@ -101,6 +101,15 @@ class Plan:
                 raise
         return result
 
+    def require_one_for_each_row(self, trials: Sequence[Trial], n: int) -> None:
+        """Try each reader's method on a number of draws other than n.
+
+        On n draws alone, a sum down the columns would pass for n results if d or s is n too.
+        """
+        own = {x.method: x for x in trials if not is_marked(self._methods[x.method])}
+        if own and n > 1:
+            self.losses(list(own.values()), 3 if n == 2 else 2, np.random.SeedSequence(0))
+
     def _scored(self, output: Any, trial: Trial, n: int) -> Any:
         """The n losses. An error names the method if its output is at fault, and else the loss."""
         who = f"method {trial.method!r}"

@@ -30,7 +30,10 @@ def _run_job(plan: Plan, trials: list[Trial], sizes: list[int], seed: int, *key:
     seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(len(sizes))
     with one_blas_thread():  # More could change the last digits.
         try:
-            return np.hstack([plan.losses(trials, *one) for one in zip(sizes, seeds, strict=True)])
+            parts = [plan.losses(trials, *one) for one in zip(sizes, seeds, strict=True)]
+            if key[1] == 0:  # The first job of a cell.
+                plan.require_one_for_each_row(trials, sizes[0])
+            return np.hstack(parts)
         except Unserved as error:
             raise Unserved(str(error), key[0]) from error  # The key starts with the cell's number.
 

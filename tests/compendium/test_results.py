@@ -61,6 +61,7 @@ def test_a_later_run_leaves_no_stale_figure_or_table(clone):
     second = tiny.contents(clone / "out")
     assert second["figures/line.pdf"] != first["figures/line.pdf"]
     assert set(first) - set(second) == {"tables/risks.csv", "tables/risks.tex"}
+    assert tiny.contents(clone / "out" / "earlier-1") == first
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/released/*/executed/*.ipynb")), ids=str)

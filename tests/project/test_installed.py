@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
 
 import pytest
 
@@ -24,9 +25,13 @@ def test_notebooks_ship_with_the_package(route, root, tmp_path):
         shutil.copytree(root / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(root / name, source)
+    for name in ("notebooks/patients.csv", "notebooks/D_mine.ipynb", "sparsenorm/a.csv", "b.csv"):
+        (source / name).write_text("private")
     if route == "wheel":
         run(sys.executable, "-m", "build", "--no-isolation", source)
         (package,) = source.glob("dist/*.whl")
+        with tarfile.open(next(source.glob("dist/*.tar.gz"))) as archive:
+            assert not [name for name in archive.getnames() if name.endswith(".csv")]
     else:
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
@@ -40,7 +45,9 @@ def test_notebooks_ship_with_the_package(route, root, tmp_path):
     where = run(sys.executable, "-c", "import sparsenorm; print(sparsenorm.__file__)", **away)
     assert where.startswith(str(target))
     shipped = {path.name for path in target.glob("sparsenorm/notebooks/*")}
-    assert shipped >= {path.name for path in root.glob("notebooks/*.ipynb")}
+    ours = (root / "notebooks" / "contents.txt").read_text().split()
+    assert shipped == {*ours, "contents.txt", "publication.yaml"}
+    assert not list(target.rglob("*.csv"))
     small = ["-p", "d", 200, "-p", "replications", 100, "-p", "workers", 1]
     run(target / "bin" / "sparsenorm", "reproduce", "6a", *small, **away)
     assert "d=200" in (elsewhere / "results" / "6a_gaussian_lemmas.ipynb").read_text()

@@ -13,6 +13,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import tiny
 from scipy import stats
 
 from sparsenorm import covariance
@@ -22,6 +23,7 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[2]
 MANUAL = (ROOT / "docs" / "results.md").read_text("utf-8")
+CAPTURED = {"capture_output": True, "text": True}
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -62,7 +64,7 @@ def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
 
 def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
     example = MANUAL.partition("## Your functions")[0]
-    module, commands, document, script = re.findall(r"```\w+\n(.*?)```", example, re.DOTALL)
+    module, commands, document, script, later = re.findall(r"```\w+\n(.*?)```", example, re.DOTALL)
     (tmp_path / "mine.py").write_text(module)
     for arguments in [*(["-m", *shlex.split(x)] for x in commands.splitlines()), ["-c", script]]:
         done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True)
@@ -70,6 +72,21 @@ def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
     assert b"/FontFile2" in (tmp_path / "worst_case.pdf").read_bytes()
     (tmp_path / "paper.tex").write_text(document)
     assert "Overfull" not in pdflatex(tmp_path / "paper.tex")
+
+    first = tiny.contents(tmp_path / "study")
+    for line in later.splitlines():
+        done = subprocess.run([sys.executable, "-m", *line.split()], cwd=tmp_path, **CAPTURED)
+        assert done.returncode == 0, done.stderr
+    assert "the versions and digests are the same" in done.stderr
+    by_name = "-m sparsenorm reproduce your_experiment --formats pdf --out study"
+    subprocess.run([sys.executable, *by_name.split()], cwd=tmp_path, check=True)
+    redrawn, again = (tiny.contents(tmp_path / name) for name in ("study", "again"))
+    tables = {name: x for name, x in first.items() if name.endswith((".csv", ".tex"))}
+    assert len(tables) > 25
+    assert tables.items() <= again.items()
+    assert first.items() <= redrawn.items()
+    added = {f"s={s}/figures/your_experiment.pdf" for s in (5, 20, 80)}
+    assert set(redrawn) - set(first) == added | {"figures/comparison.svg"}
 
     def table(name):
         return pd.read_csv(tmp_path / f"{name}.csv")

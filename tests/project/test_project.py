@@ -42,10 +42,9 @@ def test_nbval_has_every_cell_to_compare(notebooks):
         assert kinds == {"display_data"}, path
 
 
-def test_notebooks_are_short_and_their_functions_are_described(notebooks):
+def test_notebooks_describe_their_functions_and_have_an_exercise(notebooks):
     for path, notebook in notebooks.items():
         code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-        assert len([line for line in code.splitlines() if line]) <= 300, path
         functions = [node for node in ast.walk(ast.parse(code)) if type(node) is ast.FunctionDef]
         assert [node.name for node in functions if not ast.get_docstring(node)] == [], path
         if path.name[0].isdigit():

@@ -22,7 +22,7 @@ def test_a_name_runs_its_notebook_no_further_than_its_cell(clone):
     assert results.read("results").tables["risks"].risk[0] == 100
     assert not Path("reached").exists()
     assert main(["reproduce", "1.late"]) == 0
-    assert results.read("results").values.value.iloc[-1] == 200
+    assert results.read("results").values.value.iloc[-1] == 600  # The folder's d.
     assert path.read_text() == stored
 
 

@@ -112,7 +112,7 @@ def test_notebook_c_reports_on_a_file_as_the_command_does(tmp_path, monkeypatch,
     assert main(["analyze", given["file"], "--column", column, "--rho", "2", "--drop-missing"]) == 0
     cells = nbformat.read(tmp_path / "results" / "C_your_data.ipynb", 4).cells
     assert {o.output_type for c in cells for o in c.get("outputs", [])} == {"display_data"}
-    (shown,) = (o.data for c in cells for o in c.get("outputs", []) if "text/html" in o.data)
+    *_, shown = (o.data for c in cells for o in c.get("outputs", []) if "text/html" in o.data)
     assert shown["text/plain"] == capsys.readouterr().out.rstrip()
     assert "&lt;img" in shown["text/html"]
     assert "<img" not in shown["text/html"]

@@ -106,7 +106,8 @@ def test_a_point_that_cannot_be_stored_stops_no_other(clone, ran, capsys):
 
 def test_a_sweep_leaves_no_figure_or_notebook_of_an_earlier_run(clone, ran):
     assert run(100) == main(["reproduce", "--sweep", "d", "200"]) == 0
-    top = {name for name in tiny.contents(clone / "results") if "=" not in name}
+    assert results.read("results/earlier-1").tables["line"].y.tolist() == [100]
+    top = {x for x in tiny.contents(clone / "results") if not x.startswith(("d=", "earlier-1"))}
     assert top == {"run.json", "values.csv", "tables/line.csv", "tables/line.tex"}
 
 

@@ -1,0 +1,146 @@
+"""From the command's options to what must be run: each notebook, its values and its points."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sparsenorm._runner import _replay, _sweep, parameters, sources
+from sparsenorm._runner._cells import Notebook, Part
+from sparsenorm._runner._replay import Recorded
+from sparsenorm._runner.writing import say
+
+
+class Task(NamedTuple):
+    """One notebook, with its `values`, at each of the `points`. Without a sweep that is [{}].
+
+    `part` is what was asked for. `with_earlier` has that and all that the folder holds already.
+    """
+
+    source: Notebook
+    values: dict[str, Any]
+    points: list[dict[str, Any]]
+    part: Part
+    with_earlier: Part
+    formats: list[str]
+
+    @property
+    def swept(self) -> list[str]:
+        """The names of the parameters that are swept."""
+        return list(self.points[0])
+
+    @property
+    def only_gathers(self) -> bool:
+        """Whether all that was asked for is made from the points' tables."""
+        return bool(self.part.names) and set(self.part.names) <= set(sources.OF_A_SWEEP)
+
+
+def _typed_sweep(args: Namespace) -> dict[str, list[str]]:
+    sweep = {}
+    for name, *values in args.sweep:
+        if not values:
+            raise ValueError(f"--sweep {name} needs values, as in --sweep s 5 20 80")
+        if name in dict(args.parameter) or name in sweep:
+            raise ValueError(f"{name} is given twice: put all of its values after one --sweep")
+        sweep[name] = values
+    return sweep
+
+
+def _as_recorded(task: Task, recorded: Recorded, sweep: dict[str, list[Any]]) -> Task:
+    """The task with the record's values and sweep, wherever the command gives none."""
+    source = task.source
+    values = {k: x for k, x in recorded.values(source.path).items() if k not in source.no_effect}
+    axes = {k: x for k, x in recorded.sweep.items() if k not in task.values} | sweep
+    ours = [source.path] if source.is_ours else []
+    values = parameters.resolve([source.path], values, ours)[source.path] | task.values
+    values = {name: x for name, x in values.items() if name not in axes}
+    formats = sorted({*task.formats, *recorded.entry.get("formats", ())})
+    return task._replace(values=values, points=_sweep.grid(source, axes), formats=formats)
+
+
+def _replayed(task: Task, recorded: Recorded, sweep: dict[str, list[Any]]) -> Task:
+    """What the record describes, or the named results of it."""
+    path = task.source.path
+    differences = recorded.other_software(path) + recorded.other_inputs(path)
+    found = "; ".join(differences) or "the versions and digests are the same"
+    say(f"Against the record of {path.stem}: {found}")
+    if not task.part.names:
+        part = Part.that_left_out(recorded.entry.get("left_out", []))
+        part = part._replace(only_mine=part.only_mine or task.part.only_mine)
+        task = task._replace(part=part, with_earlier=part)
+    return _as_recorded(task, recorded, sweep)
+
+
+def _added(task: Task, held: Recorded) -> Task:
+    """A run by name, in a folder that has results of this notebook: it takes their setting."""
+    source, folder = task.source, held.file.parent
+    others = [
+        f"{name} is {held.entry['parameters'].get(name)!r} there, not {value!r}"
+        for name, value in task.values.items()
+        if name not in source.no_effect and not held.allows(name, value)
+    ]
+    no_effect = {k: x for k, x in task.values.items() if k in source.no_effect}
+    same = _as_recorded(task._replace(values=no_effect), held, {})
+    points = [set(map(_sweep.folder_name, x.points)) for x in (task, same)]
+    if task.swept and points[0] != points[1]:
+        others.append("it was not swept over these points")
+    if others := others + held.other_inputs(source.path):
+        raise ValueError(
+            f"{', '.join(task.part.names)} would be added to the run of {source.path.stem} in "
+            f"{folder}, but {'; '.join(others)}. Give another --out, or run the whole notebook"
+        )
+    if differences := held.other_software(source.path):
+        say(f"Since the run in {folder}: {'; '.join(differences)}")
+    earlier = Part.that_left_out(held.entry.get("left_out", []))
+    return same._replace(
+        with_earlier=source.widened(earlier, task.part.names), formats=task.formats
+    )
+
+
+def _require_possible(task: Task, *, resume: bool) -> None:
+    source = task.source
+    source.skipped(task.part)
+    if resume and not task.swept:
+        raise ValueError("--resume keeps the finished points of a sweep, so it needs --sweep")
+    for name in task.part.names:
+        if name in sources.OF_A_SWEEP and not task.swept:
+            raise ValueError(
+                f"{name} sums up a sweep of notebook D. Give the sweep's folder after --out, or "
+                "a new sweep, such as --sweep s 5 20 80"
+            )
+    for name in source.outputs:
+        if task.swept and name not in task.swept and (source.defaults | task.values)[name]:
+            raise ValueError(f"every run would write the same {name}: see OUT/tables instead")
+
+
+def tasks(args: Namespace, own: list[Path], out: Path) -> list[Task]:
+    """What these options ask for. A mistake in them is a ValueError."""
+    records = [path for path in args.parameters_file if _replay.is_record(path)]
+    if len(records) > 1:
+        raise ValueError("give one run.json at a time")
+    replayed = _replay.read(records[0]) if records else {}
+    files = [path for path in args.parameters_file if path not in records]
+    given, sweep = parameters.from_files(files) | dict(args.parameter), _typed_sweep(args)
+
+    names = [sources.as_typed(name) for name in args.notebooks]
+    by_name = any(sources.notebook_called(name, own) is None for name in names)
+    held = _replay.read(out / "run.json") if by_name and (out / "run.json").exists() else {}
+    if records and not names:
+        chosen: dict[Path, list[str]] = {x.notebook(own): [] for x in replayed.values()}
+    else:
+        known = (replayed or held) if by_name else {}
+        tables = {x.notebook(own): x.entry.get("tables", []) for x in known.values()}
+        chosen = sources.select(names, own, tables)
+
+    found = []
+    for path, values in parameters.resolve(list(chosen), given, own).items():
+        source, part = Notebook(path, is_ours=path in own), Part(args.only_mine, chosen[path])
+        task = Task(source, values, _sweep.grid(source, sweep), part, part, args.formats)
+        if records and path.stem not in replayed:
+            raise ValueError(f"{records[0]} has no run of {path.stem}")
+        if records:
+            task = _replayed(task, replayed[path.stem], sweep)
+        if part.names and path.stem in held:
+            task = _added(task, held[path.stem])
+        _require_possible(task, resume=args.resume)
+        found.append(task)
+    return found
