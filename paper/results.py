@@ -25,9 +25,8 @@ def collect() -> dict[str, Any]:
         outputs = [output for cell in cells for output in cell.get("outputs", [])]
         if not outputs:
             raise ValueError(f"{path.name} is not executed: run make reproduce")
-        found["settings"] = (
-            "".join(outputs[0]["data"]["text/plain"]).splitlines()[1].partition(": ")[2]
-        )
+        started = json.loads(outputs[0]["metadata"]["sparsenorm"]["parameters"])
+        found["settings"] = ", ".join(f"{name}={value!r}" for name, value in started.items())
         for output in outputs:
             record = output.get("metadata", {}).get("sparsenorm", {})
             shown = "".join(output.get("data", {}).get("text/plain", ""))

@@ -20,6 +20,7 @@ _PIECES = re.compile(
 def _formula(text: str) -> str:
     for mark, signs in _SCRIPTS.items():
         text = re.sub(f"[{signs}]+", rf"{mark}{{\g<0>}}", text)
+    text = text.replace("√", r"\sqrt{}")  # In XeLaTeX a bare \surd hangs below the line.
     text = "".join(f"{SIGNS[sign]} " if sign in SIGNS else sign for sign in text)
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     return "{}" + text if text[0] in _SCRIPTS else text

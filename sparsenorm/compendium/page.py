@@ -55,6 +55,7 @@ __all__ += ["quotient", "relative", "smallest"]
 
 _ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
 _SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and need no name shown.
+_LINE = 50  # Settings go on a new line after so many characters, or a page would cut them off.
 _TOO_FEW = "**Too few replications** ({}) to {}. Rerun with at least {}."
 _started: list[str] = []  # The names that `start` was last given.
 
@@ -102,9 +103,13 @@ def number(x: Any) -> str:
 def start(**parameters: Any) -> None:
     """Record the package version and the parameters of this run, and set the style of figures."""
     _style.apply()
-    settings = ", ".join(f"{name}={value!r}" for name, value in parameters.items())
+    lines = [f"sparsenorm {__version__}:"]
+    for name, value in parameters.items():
+        if len(lines[-1]) > _LINE:
+            lines.append("")
+        lines[-1] += f" {name}={value!r},"
     recorded = json.dumps(parameters, default=str, ensure_ascii=False)
-    _markdown(literal(f"sparsenorm {__version__}: {settings}"), parameters=recorded)
+    _markdown(literal("\n".join(lines).removesuffix(",")), parameters=recorded)
     if shell := _display.kernel():
         _private.hide_folders(shell)
         _started[:] = parameters

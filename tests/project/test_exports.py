@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
     ("text", "expected"),
     [
         ("p is 1.88 × 10⁻⁴⁷.", "p is 1.88 × $10^{-47}$."),
-        ("√2, σ², d² or log₁₀", r"$\surd 2$, $\sigma ^{2}$, d${}^{2}$ or log${}_{10}$"),
+        ("√2, σ², d² or log₁₀", r"$\sqrt{}2$, $\sigma ^{2}$, d${}^{2}$ or log${}_{10}$"),
         (r"\$ρ `σ` $σ$ 5\$", r"\$$\rho$ `σ` $σ$ 5\$"),
         ("```text\nρ\n```", "```text\nρ\n```"),
     ],
