@@ -14,7 +14,7 @@ dependencies:
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - filelock==4.6.1
-      - charset-normalizer==3.5.3
+      - chardet==7.8.0
       - openpyxl==3.1.5
       - papermill==2.7.0
       - ipykernel==7.4.0

@@ -1,15 +1,10 @@
 """From bytes to labelled tables, as people save them. There is no statistics here."""
 
+from sparsenorm._reader.files._cells import MISSING, is_missing, is_number, key, plain_number
 from sparsenorm._reader.files._known import COLUMNS, LIKE_PVALUES, LOGARITHM, READS, ROW_NAMES
-from sparsenorm._reader.files._layout import MISSING, is_number, key, plain_number
 from sparsenorm._reader.files._matrices import label_columns, read_matrix, without_alleles
-from sparsenorm._reader.files._table import (
-    LEADING_ZERO,
-    Table,
-    numbers_or_nan,
-    open_table,
-    to_numbers,
-)
+from sparsenorm._reader.files._numbers import numbers_or_nan, to_numbers
+from sparsenorm._reader.files._table import LEADING_ZERO, Table, open_table
 
 __all__ = [
     "COLUMNS",
@@ -20,6 +15,7 @@ __all__ = [
     "READS",
     "ROW_NAMES",
     "Table",
+    "is_missing",
     "is_number",
     "key",
     "label_columns",

@@ -1,251 +1,188 @@
 """Work out a text table's separator, header and first row of data from its first lines."""
 
-import csv
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import IO
 
-from sparsenorm._reader.files._known import COLUMNS, DIRECTIVE, FORMATS, REMARKS, ROW_NAMES
-
-WHITESPACE = r"\s+"
-_EXCEL_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!")
-MISSING = frozenset(
-    ["", ".", "-", "?", "na", "n/a", "nan", "-nan", "null", "none", "<na>", *_EXCEL_ERRORS]
+from sparsenorm._reader.files._cells import (
+    is_blank,
+    is_error_code,
+    is_marked,
+    is_number,
+    key,
+    split,
+    unmarked,
 )
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)", re.IGNORECASE)
-_DAMAGED = re.compile(r"[<>~]=? ?[+-]?[.,]?\d.*|[+-]?\d+[.,]\d+(\*+|[dD][+-]\d+)")
+from sparsenorm._reader.files._known import DIRECTIVE, FORMATS
+from sparsenorm._reader.files._numbered_header import is_numbered_header
+from sparsenorm._reader.files._separator import separator_of
+from sparsenorm._reader.files._shape import Shape
+
+_LONGEST_LINE = 2**27
+_HEAD_ROWS = 400
+_HEAD_SIZE = 2**21  # Characters.
+_MOST_REMARKS = 10**5
 _DECIMAL = re.compile(r"\d[.,\uff0e]\d")
-_COMMA_NUMBER = re.compile(r'"?[+-]?\d+,\d+(e[+-]?\d+)?"?', re.IGNORECASE)
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*')
+_GCT_ROWS = re.compile(r"#1\.[23]\s*\n(\d+)\s")
 
-
-def key(name: str) -> str:
-    """A column name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def is_number(cell: str) -> bool:
-    """Whether the cell is a number, with either decimal mark."""
-    return bool(_NUMBER.fullmatch(cell.strip()))
-
-
-def plain_number(cell: str) -> str:
-    """A whole number without the zeros of 01 or 1.0. Any other cell is left as it is."""
-    return re.sub(r"^0*(\d+)(\.0*)?$", r"\1", cell)
-
-
-def _is_text(cell: str) -> bool:
-    return not is_number(cell) and cell.strip().casefold() not in MISSING
-
-
-def is_comment(line: str) -> bool:
-    """Whether the line is a remark. A spreadsheet's #N/A is not."""
-    start = line.lstrip(' "')[:12]
-    return start.startswith(REMARKS) and not start.casefold().startswith(_EXCEL_ERRORS)
-
-
-def split(line: str, separator: str) -> list[str]:
-    """The cells of one line."""
-    if separator == WHITESPACE:
-        line, separator = line.replace("\t", " ").strip(), " "
-    if line.count('"') % 2:  # A stray mark must not hide the cells after it.
-        line = re.sub(r'"(?=[^"]*$)', "", line)
-    csv.field_size_limit(max(csv.field_size_limit(), len(line)))  # A wrong mark gives one cell.
-    try:
-        return [
-            cell.strip()
-            for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        ]
-    except csv.Error as error:
-        raise ValueError(f"a line cannot be split into cells ({error})") from error
-
-
-def _commas_are_decimal(lines: Sequence[str]) -> bool:
-    """Whether every comma in the body sits inside a number, and no header has one."""
-    words = [line.split() for line in lines]
-    body = next((i for i, line in enumerate(words) if is_number(line[-1].strip('"'))), len(words))
-    if body and "," in lines[body - 1]:
-        return False
-    with_comma = [word for line in words[body:] for word in line if "," in word]
-    return bool(with_comma) and all(map(_COMMA_NUMBER.fullmatch, with_comma))
-
-
-def _belongs_to_cells(mark: str, lines: Sequence[str]) -> bool:
-    """Whether the mark starts only below a header that another separator fits, as in TP53|7157."""
-    first = next(i for i, line in enumerate(lines) if len(split(line, mark)) > 1)
-    if first == 0:
-        return False
-    pairs = (
-        [split(line, other) for line in lines[first - 1 : first + 1]] for other in (",", WHITESPACE)
-    )
-    return any(len(above) == len(row) > 1 and any(map(is_number, row)) for above, row in pairs)
-
-
-def _separator(lines: Sequence[str]) -> str:
-    """The first mark that splits most lines. The later lines decide, since titles come first."""
-    tail = lines[len(lines) // 2 :]
-    for mark in ("\t", ";", "|", ","):
-        if 2 * sum(len(split(line, mark)) > 1 for line in tail) > len(tail):
-            if mark == ",":
-                return WHITESPACE if _commas_are_decimal(lines) else mark
-            if mark == "\t" or not _belongs_to_cells(mark, lines):
-                return mark
-    words = [split(line, WHITESPACE) for line in lines]
-    if len(set(map(len, words))) > 1 and not any(is_number(row[-1]) for row in words):
-        return "\t"  # One column of labels, some with spaces in them.
-    return WHITESPACE
+_Lines = dict[int, str]  # By their position in the file, from 0.
+_Rows = dict[int, list[str]]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` counts the lines before the data. `headers` are the rows of text just above it."""
+    """What the first lines of a file say about all of it."""
 
-    separator: str
-    start: int
+    shape: Shape
+    start: int  # The number of lines before the data.
     names: list[str] | None
-    headers: list[list[str]]
-    numeric: list[bool]
+    header_line: str | None  # As it is written, unless a row of data could be written so too.
+    headers: list[list[str]]  # The rows of text just above the data.
     first_rows: list[list[str]]
-    skipped: int
+    skipped: int  # The number of titles and remarks above the table.
     short_header: bool
+    declared_rows: int | None
 
 
-class _Body:
-    """The shape of the rows of data."""
-
-    def __init__(self, rows: list[list[str]], separator: str) -> None:
-        self.separator = separator
-        width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
-        self.rows = rows = [row for row in rows if len(row) == width]
-        later = zip(*rows[len(rows) // 2 :], strict=True)
-        # A column that is blank further down is judged on all its cells.
-        columns = [a if any(a) else b for a, b in zip(later, zip(*rows, strict=True), strict=True)]
-        self.numeric = [
-            any(c) and 3 * sum(map(is_number, c)) >= sum(map(_is_text, c)) for c in columns
-        ]
-
-    def values(self, row: list[str]) -> list[str]:
-        """The cells that stand where numbers should."""
-        return [cell for cell, wanted in zip(row, self.numeric, strict=False) if wanted]
-
-    def is_data(self, row: list[str]) -> bool:
-        """Whether the row is data, even if damaged, rather than a title or a header."""
-        if not any(self.numeric):
-            return len(row) == len(self.numeric)
-        if key(row[0]) in ("table", "supplementarytable"):
-            return False
-        if len(row) != len(self.numeric):
-            numbers = sum(map(is_number, row))
-            enough = numbers >= sum(self.numeric) and is_number(row[-1]) and len(self.numeric) > 1
-            return enough or numbers == len(row)
-        cells = self.values(row)
-        damaged = sum(bool(_DAMAGED.fullmatch(cell)) for cell in cells)
-        numbers, texts = sum(map(is_number, cells)) + damaged, sum(map(_is_text, cells)) - damaged
-        return numbers > texts or (any(cells) and not texts)
-
-    def is_numbered_header(
-        self, row: list[str], below: list[list[str]], hints: Collection[str]
-    ) -> bool:
-        """Whether a first row of numbers names the columns, as pandas' 0, 1, 2 do."""
-        width = len(self.numeric)
-        cells = row if len(row) < width else self.values(row)
-        corner = ROW_NAMES.fullmatch(row[0]) or key(row[0]) in COLUMNS["identifier"]
-        cells = [cell for cell in cells if cell and not (corner and cell == row[0])]
-        if not (below and cells) or len(row) not in (width - 1, width):
-            return False
-        distinct = len(set(cells)) == len(cells)
-        if distinct and set(map(plain_number, cells) if len(cells) > 2 else cells) <= set(hints):
-            return True  # They are the names that we were told to look for.
-        if any(_is_text(cell) and key(cell) in hints for cell in row):
-            return True  # It names a column that we were told to look for.
-        blank = not row[0] and all(other[0] for other in below)  # The corner over the row names.
-        if distinct and (corner or blank) and len(cells) > 2:
-            return True
-        if not all(map(str.isdecimal, cells)):
-            return False
-        if len(row) < width or blank:
-            return True
-        rest = [cell for other in below for cell in self.values(other) if is_number(cell)]
-        fractional = sum(map(str.isdecimal, (cell.lstrip("-") for cell in rest))) < len(rest) / 2
-        if row == ["0"]:  # This may well be a score, unless the file spells its zeros otherwise.
-            return "0.0" in rest and "0" not in rest
-        if cells == list(map(str, range(len(cells)))):
-            return fractional or len(cells) > 2
-        return fractional and distinct and len(cells) > 2
-
-    def as_header(self, line: str) -> list[str] | None:
-        """The line's cells, if they could name the columns."""
-        width = len(self.numeric)
-        cells = split(line.lstrip("#/ ") if is_comment(line) else line, self.separator)
-        if width == 1:
-            return [" ".join(cells)] if any(cells) else None
-        while len(cells) > width and not cells[-1]:
-            cells.pop()
-        if len(cells) not in (width, width - 1) or not any(cells[1:] or cells):
-            return None
-        if len(cells) == width:
-            return cells
-        if not any(row[-1] for row in self.rows):
-            return [*cells, ""]  # The rows end in a spare separator.
-        # R leaves out the cell over its row names. With commas it quotes the others.
-        return ["", *cells] if self.separator != "," or line.startswith('"') else None
+def _head(text: IO[str]) -> list[str]:
+    """Enough lines to tell the layout. Remarks at the top do not count towards that."""
+    lines: list[str] = []
+    rows = 0
+    size = 0
+    while rows < 5 or (rows < _HEAD_ROWS and size < _HEAD_SIZE):
+        line = text.readline(_LONGEST_LINE)
+        if not line:
+            break
+        if len(line) == _LONGEST_LINE:
+            raise ValueError("it does not look like a table: put each row on a line of its own")
+        lines.append(line)
+        if line.strip() and (rows or not is_marked(line) or len(lines) > _MOST_REMARKS):
+            rows += 1
+            size += len(line)
+        if len(lines) > 20 * _MOST_REMARKS:
+            break
+    return lines
 
 
-def sniff(lines: Sequence[str], hints: Collection[str]) -> Layout:
-    """The layout of a table with these first lines. A header with a hinted name is preferred."""
-    known = next((form for form in FORMATS if form.start.match("".join(lines[:3]))), None)
-    if known and known.refusal:
-        raise ValueError(known.refusal)
-    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
-    filled = {
-        i: line.rstrip("\n")
+def _filled(lines: Sequence[str]) -> _Lines:
+    """The lines that are neither blank nor the preamble of a known format."""
+    start = 1 if lines and _DECLARED_SEPARATOR.fullmatch(lines[0]) else 0
+    for form in FORMATS:
+        if form.start.match("".join(lines[:3])):
+            if form.refusal:
+                raise ValueError(form.refusal)
+            start = form.preamble
+            break
+    return {
+        i: "NA" if is_error_code(line) else line.rstrip("\n")
         for i, line in enumerate(lines)
-        if line.strip(" \t\n;,|")
-        and i >= (known.preamble if known else bool(declared))
-        and not line.startswith(DIRECTIVE)
+        if i >= start and not is_blank(line) and not line.startswith(DIRECTIVE)
     }
-    content = {i: line for i, line in filled.items() if not is_comment(line)}
-    if not content:
+
+
+def _typical(filled: _Lines) -> list[str]:
+    """The lines that show the table's shape. Those like #a,1.5 count only as the majority."""
+    plain = [i for i, line in filled.items() if not is_marked(line)]
+    first = plain[0] if plain else 0
+    tagged = [i for i, line in filled.items() if i >= first and re.match(r'"?#[^\s#].*\d', line)]
+    chosen = sorted({*plain, *tagged}) if len(tagged) > len(plain) else plain
+    if not chosen:
         raise ValueError("it has no rows")
-    separator = declared[1] if declared else _separator(list(content.values()))
-    rows = {i: split(line, separator) for i, line in content.items()}
-    body = _Body(list(rows.values()), separator)
+    return [filled[i] for i in chosen]
 
-    def is_hinted(cells: list[str]) -> bool:
-        return any(key(cell) in hints for cell in body.values(cells))
 
-    data = [i for i, row in rows.items() if body.is_data(row)] or [len(lines)]
+def _names_each_column(line: str, shape: Shape) -> bool:
+    return len(split(unmarked(line), shape.separator)) == shape.width
+
+
+def _rows(filled: _Lines, shape: Shape) -> _Rows:
+    """The cells of every line but the comments. Above a header, any marked line is a comment."""
+    rows = {i: split(x, shape.separator) for i, x in filled.items() if not shape.is_comment(x)}
+    plain = (i for i, row in rows.items() if not is_marked(filled[i]) and shape.is_data(row))
+    first = next(plain, max(filled) + 1)
+    top = first
+    if any(shape.numeric):
+        above = [i for i in filled if i < first and _names_each_column(filled[i], shape)]
+        top = max((i for i in above if i not in rows or not is_marked(filled[i])), default=-1)
+    return {i: row for i, row in rows.items() if i > top or not is_marked(filled[i])}
+
+
+def _is_hinted(cells: list[str], shape: Shape, hints: Collection[str]) -> bool:
+    return any(key(cell) in hints for cell in shape.values(cells))
+
+
+def _first_data(rows: _Rows, shape: Shape, hints: Collection[str]) -> int | None:
+    """The position of the first row of data."""
+    order = list(rows)
     # A title can end in a number, and look like data, above the real header.
-    late = [i for i in list(rows)[:4] if i > data[0] and i not in data and is_hinted(rows[i])]
-    start = next((i for i in data if i > max(late, default=-1)), len(lines))
+    for place, i in enumerate(order[:4]):
+        if not shape.is_data(rows[i]) and _is_hinted(rows[i], shape, hints):
+            order = order[place:]
+            break
+    start = next((i for i in order if shape.is_data(rows[i])), None)
+    if start is None or any(i < start and len(rows[i]) == shape.width for i in rows):
+        return start
     later = [i for i in rows if i > start]
-    has_header = any(i < start and len(rows[i]) == len(body.numeric) for i in rows)
-    below = [rows[i] for i in later]
-    if later and not has_header and body.is_numbered_header(rows[start], below, hints):
-        start = later[0]
+    row = [unmarked(rows[start][0]), *rows[start][1:]]
+    if later and is_numbered_header(row, [rows[i] for i in later], shape, hints):
+        return later[0]
+    return start
 
-    headers = {i: cells for i in filled if i < start and (cells := body.as_header(filled[i]))}
-    hinted = [i for i, cells in headers.items() if is_hinted(cells)]
-    # A comment names the columns only if it has a word for each of them.
-    plain = [i for i in headers if i in rows] or [
-        i for i in headers if len(split(filled[i].lstrip("#/ "), separator)) == len(body.numeric)
-    ]
-    if len(plain) > 1 and any(_DECIMAL.search(cell) for cell in headers[plain[-1]]):
-        plain.pop()  # Not a header under a title, but a damaged first row under a header.
-    chosen = max([i for i in hinted if i in rows] or hinted or plain, default=None)
-    if chosen is not None:  # Whatever stands under the header is data, and is checked as such.
-        start = next((i for i in rows if i > chosen), len(lines))
-    elif any(i < start and any(key(cell) in hints for cell in rows[i]) for i in rows):
-        raise ValueError(
-            f"its header does not have one name for each of {len(body.numeric)} columns"
-        )
+
+def _header(
+    candidates: _Rows, filled: _Lines, rows: _Rows, shape: Shape, hints: Collection[str]
+) -> int | None:
+    """The position of the header: the last with a hinted name, and a comment only if need be."""
+    hinted = [i for i, cells in candidates.items() if _is_hinted(cells, shape, hints)]
+    if hinted:
+        return max([i for i in hinted if i in rows] or hinted)
+    usable = [i for i in candidates if i in rows]
+    if not usable:
+        usable = [i for i in candidates if _names_each_column(filled[i], shape)]
+    if len(usable) > 1 and any(map(_DECIMAL.search, candidates[usable[-1]])):
+        usable.pop()  # Not a header under a title, but a damaged first row under a header.
+    return max(usable, default=None)
+
+
+def sniff(text: IO[str], hints: Collection[str]) -> Layout:
+    """The layout of the table in this text. A header with a hinted name is preferred."""
+    lines = _head(text)
+    filled = _filled(lines)
+    typical = _typical(filled)
+    declared = _DECLARED_SEPARATOR.fullmatch(lines[0])
+    shape = Shape(typical, declared[1] if declared else separator_of(typical))
+
+    rows = _rows(filled, shape)
+    start = _first_data(rows, shape, hints)
+    if start is None:
+        start = len(lines)
+    candidates = {i: cells for i in filled if i < start and (cells := shape.as_header(filled[i]))}
+    header = _header(candidates, filled, rows, shape, hints)
+
+    names = None
+    header_line = None
+    if header is not None:
+        start = header + 1  # Whatever stands under the header is data, and is checked as such.
+        names = candidates[header]
+        if not all(map(is_number, names)):
+            header_line = filled[header]
+    elif any(key(cell) in hints for i in rows if i < start for cell in rows[i]):
+        raise ValueError(f"its header does not have one name for each of {shape.width} columns")
+
+    body = [line for i, line in filled.items() if i >= start and line != header_line]
+    gct = _GCT_ROWS.match("".join(lines[:2]))
     return Layout(
-        separator,
-        start,
-        None if chosen is None else headers[chosen],
-        [cells for i, cells in headers.items() if i in rows and i < start],
-        body.numeric,
-        [row for i, row in rows.items() if i >= start],
-        sum(bool(line.strip(" \t\n;,|")) for line in lines[:start]) - (chosen is not None),
-        chosen in rows and not headers[chosen][0] and len(rows[chosen]) < len(body.numeric),
+        shape=shape,
+        start=start,
+        names=names,
+        header_line=header_line,
+        headers=[cells for i, cells in candidates.items() if i in rows and i < start],
+        first_rows=[split(line, shape.separator) for line in body if not shape.is_comment(line)],
+        skipped=sum(not is_blank(line) for line in lines[:start]) - (header is not None),
+        short_header=header in rows
+        and not candidates[header][0]
+        and len(rows[header]) < shape.width,
+        declared_rows=int(gct[1]) if gct else None,
     )

@@ -5,10 +5,14 @@ from collections.abc import Collection
 import pandas as pd
 
 from sparsenorm._core.labels import labels_of
+from sparsenorm._reader.files._cells import plain_number
 from sparsenorm._reader.files._known import ALLELES, COLUMNS, ROW_NAMES
-from sparsenorm._reader.files._layout import plain_number
 from sparsenorm._reader.files._pairs import from_pairs, is_list_of_pairs
 from sparsenorm._reader.files._table import Table, open_table
+from sparsenorm._reader.files._text import opened
+from sparsenorm._reader.files._triangles import from_ragged, is_ragged, mirrored
+
+MATRIX_LIMIT = 20_000  # Rows of a square matrix. It then takes 3.2 GB.
 
 
 def label_columns(table: Table, hints: Collection[str], *, square: bool = False) -> list[int]:
@@ -36,12 +40,48 @@ def label_columns(table: Table, hints: Collection[str], *, square: bool = False)
     return texts
 
 
+def _check_size(rows: int) -> None:
+    if rows > MATRIX_LIMIT:
+        raise ValueError(
+            f"the matrix has more than {MATRIX_LIMIT:,} rows, which is the limit. Give its "
+            "Frobenius norm with --rho instead"
+        )
+
+
+def _square(table: Table) -> pd.DataFrame:
+    if is_list_of_pairs(table):
+        return from_pairs(table, _check_size)
+    texts = label_columns(table, (), square=True)
+    # A triangle's last columns are empty in its first rows.
+    columns = [
+        i
+        for i in range(len(table.names))
+        if i not in texts and (table.holds_numbers(i) or not table.named)
+    ]
+    _check_size(len(columns))
+    matrix = table.matrix(columns, texts[0] if texts else None)
+    blank = [
+        j for j, i in enumerate(columns) if not table.holds_numbers(i) and matrix[j].isna().all()
+    ]
+    if blank:  # Spare separators made these.
+        matrix = matrix.drop(columns=blank).set_axis(range(len(columns) - len(blank)), axis=1)
+    return matrix
+
+
 def read_matrix(source: str, *, square: bool = False) -> tuple[pd.DataFrame, list[str]]:
-    """A matrix, and notes. An axis without names has a RangeIndex."""
+    """A matrix, and notes. An axis without names has a RangeIndex.
+
+    A `square` one may be given as one triangle, or as a list of pairs.
+    """
+    if square:
+        with opened(source, check_width=_check_size) as (content, notes):
+            if not isinstance(content, pd.DataFrame) and is_ragged(content):
+                matrix = from_ragged(content, _check_size)
+            else:
+                matrix = _square(Table(content, (), notes))
+            return mirrored(matrix, notes), notes
     with open_table(source) as table:
-        if square and is_list_of_pairs(table):
-            return from_pairs(table), table.notes
-        texts = label_columns(table, (), square=square)
+        texts = label_columns(table, ())
         columns = [i for i in range(len(table.names)) if table.holds_numbers(i) and i not in texts]
         return table.matrix(columns, texts[0] if texts else None), table.notes
 

@@ -1,5 +1,7 @@
 """plink's list of pairs of variants, as a square matrix."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -12,12 +14,18 @@ def is_list_of_pairs(table: Table) -> bool:
     return bool(table.find("first of pair") and table.find("second of pair"))
 
 
-def from_pairs(table: Table) -> pd.DataFrame:
+def from_pairs(table: Table, check_size: Callable[[int], None]) -> pd.DataFrame:
     """The labelled matrix of correlations. Every pair must be listed."""
     if not table.find("r"):
         raise ValueError(f"it lists pairs with no column R of signed correlations. {_WAY_OUT}")
     a, b, r = (table.find(role)[0] for role in ("first of pair", "second of pair", "r"))
-    frame, _ = table.read([r], [a, b])
+    seen: set[str] = set()
+
+    def check_labels(part: pd.DataFrame) -> None:
+        seen.update(part[a].unique(), part[b].unique())
+        check_size(len(seen))
+
+    frame, _ = table.read([r], [a, b], check=check_labels)
     codes, labels = pd.factorize(frame[[a, b]].to_numpy().ravel())
     row, column = np.sort(codes.reshape(-1, 2), axis=1).T
     d, pairs = len(labels), (row * len(labels) + column)[row != column]

@@ -2,7 +2,7 @@
 
 import re
 
-from sparsenorm._reader.files._layout import WHITESPACE
+from sparsenorm._reader.files._cells import WHITESPACE
 
 
 def mend_quotes(

@@ -3,28 +3,30 @@
 import codecs
 import gzip
 import io
-import re
 import sys
 import tempfile
 import unicodedata
-import warnings
-import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, cast
 
-import charset_normalizer
+import chardet
 import numpy as np
 import pandas as pd
 
-from sparsenorm._reader.files._known import COLUMNS
-from sparsenorm._reader.files._layout import is_number, key
+from sparsenorm._reader.files._layout import sniff
+from sparsenorm._reader.files._workbook import sheet_as_text, unpacked_size
 
 SIZE_LIMIT = 4 * 2**30  # Bytes, after decompression.
 _CHUNK = 2**22
 _SAMPLE = 2**16  # Bytes from which the encoding is told.
+_PAGE = 2**13
+_ENCODINGS = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1251", "cp932", "gb18030", "big5", "cp949"),
+)
 
 _PLAIN = {
     "\u2212": "-",
@@ -71,69 +73,28 @@ def _bytes_of(source: str, stack: ExitStack) -> IO[bytes]:
             stream = _spooled(stream, stack)
     if _peek(stream, 2) != b"\x1f\x8b":
         return stream
-    unpacked = gzip.GzipFile(fileobj=stream, mode="rb")
+    return cast("IO[bytes]", gzip.GzipFile(fileobj=stream, mode="rb"))
+
+
+def _check_unpacked_size(stream: IO[bytes]) -> None:
+    """Unpack gzip data in a dry run, so that nothing oversized is ever stored."""
+    if isinstance(stream, gzip.GzipFile):
+        while stream.read(_CHUNK):
+            _check_size(stream.tell())
+        stream.seek(0)
+
+
+def _array_shape(stream: IO[bytes]) -> tuple[int, ...]:
+    """The shape that an npy file's header gives."""
+    npy = np.lib.format
     try:
-        while unpacked.read(_CHUNK):  # A dry run, so that nothing oversized is ever stored.
-            _check_size(unpacked.tell())
-    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise ValueError(f"the gzip data is damaged or cut short ({error})") from error
-    unpacked.seek(0)
-    return cast("IO[bytes]", unpacked)
-
-
-def _has_numbers(sheet: pd.DataFrame) -> bool:
-    return sum(is_number(str(cell)) for cell in sheet.head(100).to_numpy().ravel()) > 1
-
-
-def _visible_sheets(stream: IO[bytes], notes: list[str]) -> dict[str, pd.DataFrame]:
-    try:
-        with zipfile.ZipFile(stream) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size <= SIZE_LIMIT:
-            # openpyxl warns of styles and extensions that it drops. None of them holds a value.
-            quiet = warnings.catch_warnings(action="ignore", category=UserWarning)
-            with quiet, pd.ExcelFile(stream, engine="openpyxl") as book:
-                names = list(map(str, book.sheet_names))
-                hidden = [name for name in names if book.book[name].sheet_state != "visible"]
-                shown = [name for name in names if name not in hidden] or names
-                sheets = pd.read_excel(book, shown, header=None, dtype=object, na_filter=False)
-    except ImportError as error:
-        raise ImportError(
-            f"a workbook needs openpyxl 3.1.5 or later: upgrade it ({error})"
-        ) from error
-    except MemoryError:
-        raise
-    except Exception as error:  # A damaged workbook can fail in any layer of zip and XML.
-        raise ValueError(
-            "it is a zip archive, but not a readable xlsx workbook: unpack it first"
-        ) from error
-    _check_size(size)
-    notes += [
-        f"The workbook's sheet {name!r} is hidden, and was not read."
-        for name in names
-        if name not in shown
-    ]
-    return sheets
-
-
-def _sheet(stream: IO[bytes], notes: list[str]) -> IO[bytes]:
-    """The first visible sheet of a workbook that holds numbers, as tab-separated text."""
-    sheets = _visible_sheets(stream, notes)
-    filled = [name for name, sheet in sheets.items() if _has_numbers(sheet)] or list(sheets)
-    if len(sheets) > 1:
-        notes.append(
-            f"Of the workbook's sheets, {filled[0]!r} is the first with data, and was read."
-        )
-    # Excel's error cells, such as #N/A, arrive as NaN.
-    sheet = sheets[filled[0]].replace(r"\s+", " ", regex=True).replace(" ", "")
-    used = sheet.loc[:, (sheet != "").any()]
-    if used.shape[1] == 1:  # A blank among its numbers is a missing value, not an empty row.
-        cells = used.iloc[:, 0]
-        numbers = cells.map(lambda cell: is_number(str(cell))).astype(bool)
-        started = numbers | cells.map(lambda cell: key(str(cell)) in COLUMNS["z"]).astype(bool)
-        sheet = cells.mask((cells == "") & started.cummax() & numbers[::-1].cummax()).to_frame()
-    text = sheet.to_csv(sep="\t", header=False, index=False, na_rep="NA", lineterminator="\n")
-    return io.BytesIO(re.sub(r'(?m)^""$', "", text).encode())
+        first_version = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+        shape, _, _ = read_header(stream)
+    except ValueError as error:
+        raise ValueError("it is a damaged npy file") from error
+    stream.seek(0)
+    return shape
 
 
 def _array(stream: IO[bytes]) -> pd.DataFrame:
@@ -151,69 +112,117 @@ def _array(stream: IO[bytes]) -> pd.DataFrame:
     return pd.DataFrame(array.reshape(-1, 1) if array.ndim < 2 else array)
 
 
-def _encodings(stream: IO[bytes]) -> Iterator[str]:
-    """The encodings to try, the likeliest first."""
-    head = _peek(stream, _SAMPLE)
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # UTF-16's starts the same.
-        yield "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        yield "utf-16"
-    elif b"\0" in head:
-        # Digits and separators leave every other byte of UTF-16 at zero.
-        for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-            if len(zeros) / 2 < zeros.count(0) and head.count(0) < 0.6 * len(head):
-                yield name
+def _sample(stream: IO[bytes]) -> bytes:
+    """The bytes that say most about the encoding: from the first page that is not ASCII."""
+    start = 0
+    while page := stream.read(_PAGE):
+        if not page.isascii():
+            start = stream.tell() - len(page)
+            break
+    stream.seek(start)
+    return _peek(stream, _SAMPLE)
+
+
+def _encoding(stream: IO[bytes]) -> str:
+    encoding = chardet.detect(_sample(stream), include_encodings=_ENCODINGS)["encoding"]
+    if encoding is None:
+        raise ValueError("it is damaged, or is not text, gzip, xlsx or npy (unpack or convert it)")
+    return encoding
+
+
+def _decode(stream: IO[bytes], encoding: str, text: IO[str]) -> None:
+    """Write the stream to `text`. Bytes that do not fit are escaped, so labels stay distinct."""
+    characters = codecs.getincrementaldecoder(encoding)("backslashreplace")
+    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+    while True:
+        raw = stream.read(_CHUNK)
+        chunk = decoder.decode(raw, final=not raw)
+        if "\0" in chunk:
+            raise ValueError("it holds zero bytes: it is damaged, or is not text")
+        for unusual, plain in _PLAIN.items():
+            chunk = chunk.replace(unusual, plain)
+        text.write(unicodedata.normalize("NFC", chunk))
+        if not raw:
+            break
+    text.seek(0)
+
+
+def _first_width(stream: IO[bytes]) -> int:
+    """The number of columns of numbers that the start of a long text shows, or else 0."""
+    start = _peek(stream, _CHUNK)
+    if len(start) < _CHUNK:
+        return 0
+    head = io.BytesIO(start)
+    text = io.StringIO()
+    _decode(head, _encoding(head), text)
+    whole_lines = text.getvalue().rpartition("\n")[0]
+    try:
+        return sum(sniff(io.StringIO(whole_lines), ()).shape.numeric)
+    except ValueError:  # The whole text may make more sense, or will give this error again.
+        return 0
+
+
+def _content(
+    source: str,
+    sheet: str | None,
+    check_width: Callable[[int], None] | None,
+    stack: ExitStack,
+    notes: list[str],
+) -> IO[str] | pd.DataFrame:
+    stream = _bytes_of(source, stack)
+    head = _peek(stream, 348)
+    is_workbook = head.startswith(b"PK\x03\x04")
+    is_array = head.startswith(b"\x93NUMPY")
+    if head[344:] in (b"n+1\0", b"ni1\0") or head[4:8] in (b"n+2\0", b"ni2\0"):
+        raise ValueError(
+            "it is a NIfTI image. Save the voxels inside the brain as a vector, and analyse "
+            "that: z = nibabel.load(FILE).get_fdata(); numpy.save('z.npy', z[z != 0])"
+        )
+    if sheet is not None and not is_workbook:
+        raise ValueError(f"it is not an xlsx workbook, so it has no sheet {sheet!r}")
+    if check_width and not is_workbook:
+        check_width(max(_array_shape(stream), default=0) if is_array else _first_width(stream))
+    _check_unpacked_size(stream)
+    if is_array:
+        return _array(stream)
+
+    text = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", newline=""))  # noqa: SIM115
+    if is_workbook:
+        _check_size(unpacked_size(stream))
+        _decode(io.BytesIO(sheet_as_text(stream, sheet, notes).encode()), "utf-8", text)
     else:
-        yield "utf-8"
-        # Only labels depend on a legacy code page. Western text is by far the commonest, and too
-        # short to detect; other scripts show as runs of high bytes.
-        if len(head) == _SAMPLE:  # End it at a separator, which is never part of a character.
-            head = head[: 1 + max(map(head.rfind, b"\n\r\t, "))]
-        if re.search(rb"[\x80-\xff]{3}", head) and (
-            guess := charset_normalizer.from_bytes(head).best()
-        ):
-            yield guess.encoding
-        yield from ("cp1252", "latin-1")
+        _decode(stream, _encoding(stream), text)
+    return text
 
 
-def _decode(stream: IO[bytes], text: IO[str]) -> None:
-    for encoding in _encodings(stream):
-        stream.seek(0)
-        text.seek(0)
-        text.truncate()
-        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), True)
-        try:
-            while True:
-                raw = stream.read(_CHUNK)
-                chunk = decoder.decode(raw, final=not raw)
-                if "\0" in chunk:
-                    raise ValueError("it holds zero bytes: it is damaged, or not text")
-                for unusual, plain in _PLAIN.items():
-                    chunk = chunk.replace(unusual, plain)
-                text.write(unicodedata.normalize("NFC", chunk))
-                if not raw:
-                    return
-        except UnicodeDecodeError:
-            continue
-    raise ValueError("it is damaged, or is not text, gzip, xlsx or npy (unpack or convert it)")
+def _file_and_sheet(source: str, sheet: str | None) -> tuple[str, str | None]:
+    """Split book.xlsx::NAME, unless a file has that very name."""
+    if "::" not in source or Path(source).expanduser().exists():
+        return source, sheet
+    file, _, suffix = source.rpartition("::")
+    if sheet not in (None, suffix):
+        raise ValueError(f"two sheets are named, {suffix!r} and {sheet!r}: give one")
+    return file, suffix
 
 
 @contextmanager
-def opened(source: str) -> Iterator[tuple[IO[str] | pd.DataFrame, list[str]]]:
-    """The file's text or its npy table, and any notes. The format is told from the content."""
+def opened(
+    source: str, sheet: str | None = None, check_width: Callable[[int], None] | None = None
+) -> Iterator[tuple[IO[str] | pd.DataFrame, list[str]]]:
+    """The file's text or its npy table, and any notes. The format is told from the content.
+
+    `check_width` is told the size that the start of the file shows, before the rest is read.
+    Errors raised while the file is open are given its name.
+    """
+    name = "standard input" if source == "-" else source
     notes: list[str] = []
-    with ExitStack() as stack:
-        stream = _bytes_of(source, stack)
-        head = _peek(stream, 348)
-        if head[344:] in (b"n+1\0", b"ni1\0") or head[4:8] in (b"n+2\0", b"ni2\0"):
-            raise ValueError(
-                "it is a NIfTI image. Save the voxels inside the brain as a vector, and analyse "
-                "that: z = nibabel.load(FILE).get_fdata(); numpy.save('z.npy', z[z != 0])"
-            )
-        if head.startswith(b"\x93NUMPY"):
-            yield _array(stream), notes
-            return
-        text = stack.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", newline=""))
-        _decode(_sheet(stream, notes) if head.startswith(b"PK\x03\x04") else stream, text)
-        text.seek(0)
-        yield text, notes
+    try:
+        with ExitStack() as stack:
+            file, sheet = _file_and_sheet(source, sheet)
+            yield _content(file, sheet, check_width, stack, notes), notes
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise ValueError(f"{name}: the gzip data is damaged or cut short ({error})") from error
+    except OSError as error:
+        raise ValueError(f"cannot read {name}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from error
