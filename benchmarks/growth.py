@@ -69,6 +69,20 @@ def any_dimension() -> Iterator[Row]:
     yield "The same, memory", f"{peak_bytes(counts) / 1e6:.0f} MB"
 
 
+def _one_row() -> Row:
+    """The same scores across the page and down it."""
+    cells = [f"{z:.5f}" for z in np.random.default_rng(0).standard_normal(60_000)]
+    with tempfile.TemporaryDirectory() as folder:
+        works = []
+        for name, separator in (("row", ","), ("column", "\n")):
+            path = Path(folder, f"{name}.csv")
+            path.write_text(separator.join(cells) + "\n")
+            works.append(partial(report.from_files, str(path), rho=10**3, sigma=1))
+        across, down = works
+        name = "Analysing one row of 60,000 scores, beside one column"
+        return within(name, across, down, rounds=3)
+
+
 def file_growth() -> Iterator[Row]:
     """Reading and analysing a four-column summary file."""
     z = np.random.default_rng(0).standard_normal(10**6)
@@ -80,6 +94,7 @@ def file_growth() -> Iterator[Row]:
             path.write_text("SNP\tBP\tBETA\tSE\n" + rows * copies)
             works.append(partial(report.from_files, str(path), rho=10**4, sigma=1))
         yield _tenfold("Analysing a file, 10^6 to 10^7 rows", *works)
+    yield _one_row()
 
 
 def gwas_file() -> Iterator[Row]:

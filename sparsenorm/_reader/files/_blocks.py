@@ -25,6 +25,8 @@ _FOOTER = re.compile(
 # The quick parser of older pandas stops after 17 digits, even if they are all zeros.
 _IS_EXACT = pd.read_csv(io.StringIO("0.000000000000000000012"), header=None).to_numpy().any()
 _ALL_DIGITS: dict[str, Any] = {} if _IS_EXACT else {"float_precision": "round_trip"}
+# Older pandas also makes a Python object of each cell in a column of bytes.
+_KEEPS_BYTES = pd.read_csv(io.StringIO("a"), header=None, dtype="S1")[0].dtype.kind == "S"
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,10 @@ def _is_empty(column: "pd.Series[Any]") -> NDArray[np.bool_]:
 
 def _is_cut(column: "pd.Series[Any]") -> bool:
     """Whether a column of bytes may have been too narrow for a cell."""
-    return column.dtype.kind == "S" and bool((np.strings.str_len(column.to_numpy()) == WIDTH).any())
+    if column.dtype.kind != "S":
+        return False
+    last_bytes = np.ascontiguousarray(column.to_numpy()).view(np.uint8)[WIDTH - 1 :: WIDTH]
+    return bool(last_bytes.any())
 
 
 def _has_tiny(column: "pd.Series[Any]") -> bool:
@@ -153,11 +158,12 @@ class Parser:
     def _typed(self, block: str, first: int) -> pd.DataFrame:
         """The cells, each column in the cheapest type that loses nothing of what is wanted."""
         wanted = self._wanted
-        types: dict[int, Any] = dict.fromkeys(range(self._shape.width), "S1")
-        for i in (*wanted.numbers, *wanted.lenient):
-            types.pop(i, None)
+        numbers = {*wanted.numbers, *wanted.lenient}
+        types: dict[int, Any] = {}
+        if _KEEPS_BYTES:
+            types = {i: "S1" for i in range(self._shape.width) if i not in numbers}
         for i in wanted.identifiers:
-            types[i] = f"S{WIDTH}" if i in types and types[i] is not object else object
+            types[i] = f"S{WIDTH}" if _KEEPS_BYTES and i not in numbers else object
         types |= dict.fromkeys(wanted.texts, object)
         frame = self._read_csv(block, first, types)
 
@@ -209,7 +215,7 @@ class Parser:
             raise ValueError(
                 f"line {line} has fewer than {width} cells: write NA for a missing one"
             )
-        return frame[~empty]
+        return frame.loc[~empty]
 
     def _split(self, block: str, first: int) -> pd.DataFrame:
         """The cells of a few long lines, all as text."""

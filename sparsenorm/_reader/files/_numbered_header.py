@@ -33,7 +33,7 @@ def is_numbered_header(
     """
     short = len(row) == shape.width - 1
     named_corner = bool(ROW_NAMES.fullmatch(row[0])) or key(row[0]) in COLUMNS["identifier"]
-    empty_corner = not row[0] and all(other[0] for other in below)
+    empty_corner = not row[0] and all(other[0] or other == row for other in below)
     cells = row if short else shape.values(row)
     names = [cell for cell in cells if cell and not (named_corner and cell == row[0])]
     if not names or not (short or len(row) == shape.width):

@@ -39,7 +39,7 @@ def is_tiny(values: FloatArray) -> NDArray[np.bool_]:
 
 def numbers_and_rest(cells: "pd.Series[Any]") -> tuple[FloatArray, "pd.Series[str]"]:
     """The cells as numbers, and the text of those that are NaN: no number, or too small a one."""
-    values = numbers_or_nan(cells).to_numpy(copy=True)
+    values = np.array(numbers_or_nan(cells), np.float64)
     tiny = np.flatnonzero(is_tiny(values))
     if len(tiny):
         nonzero = stripped(cells.iloc[tiny]).str.match(r"[^eE]*[1-9]").to_numpy(bool)

@@ -23,6 +23,12 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 LEADING_ZERO = "The first line, 0, was read as a number. If it is a header, give --column 0."
 
 
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """The parts as one frame. Column by column is quicker than `pd.concat` of the whole."""
+    columns = {i: pd.concat([part[i] for part in parts]) for i in parts[0].columns}
+    return pd.DataFrame(columns, copy=False) if columns else pd.concat(parts)
+
+
 class Table:
     """`names` are the header's cells, or "1", "2", ... if `named` is false.
 
@@ -208,7 +214,7 @@ class Table:
                 self.row_names.append(names_of(chunk[naming]))
             hashes = {i: hashes_of(chunk[i]) for i in dict.fromkeys(hashed)}
             hashed_parts.append(pd.DataFrame(hashes, chunk.index))
-        return pd.concat(parts), pd.concat(hashed_parts)
+        return _joined(parts), _joined(hashed_parts)
 
 
 @contextmanager

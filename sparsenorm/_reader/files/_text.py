@@ -23,10 +23,9 @@ SIZE_LIMIT = 4 * 2**30  # Bytes, after decompression.
 _CHUNK = 2**22
 _SAMPLE = 2**16  # Bytes from which the encoding is told.
 _PAGE = 2**13
-_ENCODINGS = (
-    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *("cp1252", "cp1251", "cp932", "gb18030", "big5", "cp949"),
-)
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# A table has few words to judge by. With more code pages on offer, cp1252 is often missed.
+_ENCODINGS = (*_UNICODE, "cp1252", "cp932", "gb18030")
 
 _PLAIN = {
     "\u2212": "-",
