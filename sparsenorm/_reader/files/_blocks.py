@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sparsenorm._reader.files._cells import WHITESPACE, is_blank, is_error_code, is_marked, split
-from sparsenorm._reader.files._identifiers import WIDTH
+from sparsenorm._reader.files._identifiers import bytes_type, is_cut
 from sparsenorm._reader.files._known import REMARKS
 from sparsenorm._reader.files._layout import Layout
 from sparsenorm._reader.files._numbers import is_tiny
@@ -48,14 +48,6 @@ def _is_empty(column: "pd.Series[Any]") -> NDArray[np.bool_]:
     if column.dtype.kind == "S":
         return np.asarray(column.to_numpy() == b"")
     return column.isna().to_numpy()
-
-
-def _is_cut(column: "pd.Series[Any]") -> bool:
-    """Whether a column of bytes may have been too narrow for a cell."""
-    if column.dtype.kind != "S":
-        return False
-    last_bytes = np.ascontiguousarray(column.to_numpy()).view(np.uint8)[WIDTH - 1 :: WIDTH]
-    return bool(last_bytes.any())
 
 
 def _has_tiny(column: "pd.Series[Any]") -> bool:
@@ -163,11 +155,12 @@ class Parser:
         if _KEEPS_BYTES:
             types = {i: "S1" for i in range(self._shape.width) if i not in numbers}
         for i in wanted.identifiers:
-            types[i] = f"S{WIDTH}" if _KEEPS_BYTES and i not in numbers else object
+            first_cells = [row[i] for row in self._layout.first_rows if i < len(row)]
+            types[i] = bytes_type(first_cells) if _KEEPS_BYTES and i not in numbers else object
         types |= dict.fromkeys(wanted.texts, object)
         frame = self._read_csv(block, first, types)
 
-        lossy = [i for i in wanted.identifiers if _is_cut(frame[i])]
+        lossy = [i for i in wanted.identifiers if is_cut(frame[i])]
         lossy += [i for i in wanted.lenient if _has_tiny(frame[i])]
         if lossy:
             return self._read_csv(block, first, types | dict.fromkeys(lossy, object))
@@ -215,7 +208,7 @@ class Parser:
             raise ValueError(
                 f"line {line} has fewer than {width} cells: write NA for a missing one"
             )
-        return frame.loc[~empty]
+        return frame.drop(index=frame.index[empty])
 
     def _split(self, block: str, first: int) -> pd.DataFrame:
         """The cells of a few long lines, all as text."""

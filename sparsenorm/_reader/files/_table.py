@@ -23,6 +23,11 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 LEADING_ZERO = "The first line, 0, was read as a number. If it is a header, give --column 0."
 
 
+def _count_lines(block: str) -> int:
+    """This is several times quicker than `str.count`."""
+    return int(np.count_nonzero(np.frombuffer(block.encode(), np.uint8) == ord("\n")))
+
+
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """The parts as one frame. Column by column is quicker than `pd.concat` of the whole."""
     columns = {i: pd.concat([part[i] for part in parts]) for i in parts[0].columns}
@@ -150,7 +155,7 @@ class Table:
             chunk = parser.parse(block, first, last=not following)
             rows.append(chunk.index)
             yield chunk
-            first += block.count("\n")
+            first += _count_lines(block)
             block = following
         parser.finish(rows[0].append(rows[1:]) if rows else pd.RangeIndex(0))
 

@@ -114,9 +114,10 @@ def _array(stream: IO[bytes]) -> pd.DataFrame:
 def _sample(stream: IO[bytes]) -> bytes:
     """The bytes that say most about the encoding: from the first page that is not ASCII."""
     start = 0
-    while page := stream.read(_PAGE):
-        if not page.isascii():
-            start = stream.tell() - len(page)
+    while chunk := stream.read(_CHUNK):
+        if not chunk.isascii():
+            first = int(np.argmax(np.frombuffer(chunk, np.uint8) > 127))
+            start = stream.tell() - len(chunk) + first - first % _PAGE
             break
     stream.seek(start)
     return _peek(stream, _SAMPLE)
@@ -139,7 +140,8 @@ def _decode(stream: IO[bytes], encoding: str, text: IO[str]) -> None:
         if "\0" in chunk:
             raise ValueError("it holds zero bytes: it is damaged, or is not text")
         for unusual, plain in _PLAIN.items():
-            chunk = chunk.replace(unusual, plain)
+            if unusual in chunk:  # This search is far quicker than that of `replace`.
+                chunk = chunk.replace(unusual, plain)
         text.write(unicodedata.normalize("NFC", chunk))
         if not raw:
             break
