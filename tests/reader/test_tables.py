@@ -85,6 +85,12 @@ def test_a_comment_stays_a_comment(separator, comment):
     assert "2 comment line(s) among the rows, the first being line 12" in notes
 
 
+def test_a_table_of_text_keeps_a_first_label_with_a_hash():
+    with open_table(save("#SampleID\tsite\n#s1\ta\ns2\tb\ns3\ta\n")) as table:
+        assert table.names == ["SampleID", "site"]
+        assert table.cells()[0].tolist() == ["#s1", "s2", "s3"]
+
+
 @pytest.mark.parametrize("code", CODES)
 def test_an_error_code_is_a_missing_value(code):
     cells = [code, *Z[:5], code, *Z[5:]]

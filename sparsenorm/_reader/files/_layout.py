@@ -141,6 +141,9 @@ def _header(
     usable = [i for i in candidates if i in rows]
     if not usable:
         usable = [i for i in candidates if _names_each_column(filled[i], shape)]
+        like_rows = [i for i in usable if not shape.is_comment(filled[i])]
+        if like_rows and not any(shape.numeric):
+            return like_rows[0]  # In a table of text, those under it are rows.
     if len(usable) > 1 and any(map(_DECIMAL.search, candidates[usable[-1]])):
         usable.pop()  # Not a header under a title, but a damaged first row under a header.
     return max(usable, default=None)

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO, Any, cast
 
 import chardet
@@ -90,7 +91,7 @@ def _array_shape(stream: IO[bytes]) -> tuple[int, ...]:
         first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
         shape, _, _ = read_header(stream)
-    except ValueError as error:
+    except (ValueError, TokenError) as error:
         raise ValueError("it is a damaged npy file") from error
     stream.seek(0)
     return shape
@@ -99,7 +100,7 @@ def _array_shape(stream: IO[bytes]) -> tuple[int, ...]:
 def _array(stream: IO[bytes]) -> pd.DataFrame:
     try:
         array = np.load(stream, allow_pickle=False)
-    except (ValueError, EOFError) as error:
+    except (ValueError, EOFError, TokenError) as error:
         raise ValueError("it is a damaged npy file, or holds Python objects") from error
     if array.dtype.names:
         return pd.DataFrame(array)

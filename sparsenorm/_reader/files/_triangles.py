@@ -21,7 +21,8 @@ def is_ragged(text: IO[str]) -> bool:
     """Whether the first lines hold one, two and three numbers, as plink's triangle does."""
     rows = [_words(text.readline(1000)) for _ in range(3)]
     text.seek(0)
-    return list(map(len, rows)) == [1, 2, 3] and not any(is_text(x) for row in rows for x in row)
+    growing = list(map(len, rows)) in ([1, 2, 3], [1, 2, 0])
+    return growing and not any(is_text(x) for row in rows for x in row)
 
 
 def from_ragged(text: IO[str], check_size: Callable[[int], None]) -> pd.DataFrame:
