@@ -54,18 +54,35 @@ def _listing(files: dict[str, bytes]) -> Record:
 
 
 def _made(record: Record) -> set[str]:
-    """All that a run made: its files, its quoted numbers, and the points of its sweep."""
+    """All that a run made: its files, quoted numbers and methods, and the points of its sweep."""
     numbers = unpacked(record["values"]).get("name", ())
-    return {*record["files"], *numbers, *record["entry"].get("runs", ())}
+    return {
+        *record["files"],
+        *numbers,
+        *record.get("methods", ()),
+        *record["entry"].get("runs", ()),
+    }
+
+
+def _tables(record: Record) -> set[tuple[str, str]]:
+    return {(name, x) for name, x in record["files"].items() if name.startswith("tables/")}
+
+
+def _remakes(new: Record, earlier: Record) -> bool:
+    """Whether it made all that the earlier run did. Other code must have got the same tables."""
+    codes = [record["entry"].get("code") for record in (new, earlier)]
+    is_other = codes[0] != codes[1] and "notebook" not in new["entry"]
+    if is_other and not _tables(earlier) <= _tables(new):
+        return False
+    return _made(earlier) <= _made(new)
 
 
 def _is_part_of(new: Record, earlier: Record) -> bool:
     """Whether it ran fewer cells of the same run, and got the same tables from them."""
-    tables = {name: x for name, x in new["files"].items() if name.startswith("tables/")}
     return (
         new.get("fingerprint", "of a sweep") == earlier.get("fingerprint")
         and set(new["skipped"]) > set(earlier["skipped"])
-        and tables.items() <= earlier["files"].items()
+        and _tables(new) <= _tables(earlier)
     )
 
 
@@ -116,7 +133,7 @@ class Folder(NamedTuple):
             if earlier and _is_part_of(record, earlier):
                 del files[source.path.name], record["files"][source.path.name]
                 record = earlier | {"files": earlier["files"] | record["files"]}
-            elif earlier and _made(earlier) - _made(record):
+            elif earlier and not _remakes(record, earlier):
                 place = next(
                     x for k in count(1) if not (self.path / (x := f"earlier-{k}")).exists()
                 )
@@ -139,6 +156,7 @@ class Folder(NamedTuple):
         used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
         files, text = dict(run.files), {}
         names: set[str] = set()
+        methods: set[str] = set()
         for shown in run.shown:
             name = results.free_name(f"{stem}_" * (shown.name in used) + shown.name, names)
             names.add(name)
@@ -147,8 +165,10 @@ class Folder(NamedTuple):
             files |= shown.files(name)
             if shown.frame is not None:
                 text[name] = text_columns(shown.frame)
+                methods |= set(map(str, shown.frame.get("method", ())))
         entry = run.record["entry"] | {"tables": list(text)}
         facts = {"entry": entry, "values": packed(run.values), "text": text}
+        facts["methods"] = sorted(methods)
         return files, _listing(files) | run.record | facts
 
     def _read(self, stem: str, record: Record) -> dict[str, bytes]:
@@ -156,6 +176,15 @@ class Folder(NamedTuple):
         paths = {name: self.path / name for name in record["files"]}
         files = {name: path.read_bytes() for name, path in paths.items() if path.is_file()}
         return files | _summary({stem: record})
+
+    def add(self, source: Notebook, files: dict[str, bytes]) -> None:
+        """Add files that were made from this notebook's stored tables."""
+        stem = source.path.stem
+        with writing.locked(self.path):
+            record = self.records().get(stem)
+            if record:
+                record["files"] |= _listing(files)["files"]
+            self._commit(source, files, {stem: record})
 
     def retire(self, stem: str) -> None:
         """Keep this notebook's files, but let no --resume take them for a finished run."""

@@ -17,6 +17,7 @@ from sparsenorm._runner import _cells, _provenance, writing
 from sparsenorm._runner._checkout import Checkout
 from sparsenorm._runner._folder import Folder, Record, Run
 from sparsenorm._runner._kernels import Kernels
+from sparsenorm._runner.sources import OF_A_SWEEP
 from sparsenorm._runner.writing import digest, say
 from sparsenorm.compendium import results
 from sparsenorm.compendium.export import FORMATS, SWEPT, Shown, record_of
@@ -109,6 +110,11 @@ class Job:
         if failure:
             kept = self.folder.store_failure(source, _cells.as_bytes(notebook))
             return f"{stem} failed ({failure}). It is kept at {kept}"
+        values = results.quoted_values(notebook, stem)
+        made = {*OF_A_SWEEP, *(x.name for x in shown), *values.name}
+        made.update(x for y in results.outputs_of(notebook) for x in record_of(y).get("values", ()))
+        if absent := [name for name in self.part.names if name not in made]:
+            return f"{stem} shows no {absent[0]} with these parameters"
 
         digests = {
             name: x if x == before.get(name) else None for name, x in self._digests().items()
@@ -121,7 +127,7 @@ class Job:
         record = {"entry": entry, "formats": formats, "skipped": list(skipped)}
         record["fingerprint"] = self._fingerprint(digests)
         files = {source.path.name: _cells.as_bytes(notebook)}
-        self.place.store(source, Run(files, shown, results.quoted_values(notebook, stem), record))
+        self.place.store(source, Run(files, shown, values, record))
         return ""
 
     def _described(self, executed: Any) -> dict[str, Any]:

@@ -38,6 +38,12 @@ class Recorded(NamedTuple):
         """Whether this is the value that the run was given, or the one that it then used."""
         return value in (self._given.get(name), self.entry["parameters"].get(name))
 
+    @property
+    def _executed(self) -> list[Path]:
+        """The executed copies of the notebook that lie beside the record."""
+        folders = [self.file.parent / point for point in ("", *self.entry.get("runs", ()))]
+        return [path for folder in folders if (path := folder / f"{self.stem}.ipynb").is_file()]
+
     def notebook(self, own: list[Path]) -> Path:
         """The compendium's notebook, or the reader's, or else the executed copy of the reader's."""
         name = f"{self.stem}.ipynb"
@@ -45,8 +51,7 @@ class Recorded(NamedTuple):
             places = [Path(self.entry["notebook"])]
         else:
             places = [path for path in own if path.name == name]
-        places += [self.file.parent / point / name for point in ("", *self.entry.get("runs", ()))]
-        for path in (*places, Path(name)):
+        for path in (*places, *self._executed, Path(name)):
             if path.is_file():
                 return path if path in own else path.parent.resolve() / path.name
         raise ValueError(f"{self.file} is a run of {name}: put that notebook beside it")
@@ -71,8 +76,12 @@ class Recorded(NamedTuple):
             for name, version in now.items()
             if version and then.get(name) not in (version, None)
         ]
-        if self.entry.get("code") not in (_cells.code_digest(_cells.cleared(notebook)), None):
-            found.append(f"the code of {notebook.name} has another digest")
+        code = self.entry.get("code")
+        for copy in () if code else self._executed[:1]:  # Before 0.6, a record had no digest of it.
+            code = _cells.code_digest(_cells.cleared(copy))
+        if code not in (_cells.code_digest(_cells.cleared(notebook)), None):
+            advice = [f" (for the earlier code, name {copy})" for copy in self._executed[:1]]
+            found.append(f"the code of {notebook.name} has another digest{''.join(advice)}")
         return found
 
 

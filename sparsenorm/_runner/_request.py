@@ -22,6 +22,7 @@ class Task(NamedTuple):
     part: Part
     with_earlier: Part
     formats: list[str]
+    is_added: bool = False  # Whether it has taken the setting of a run in the folder.
 
     @property
     def swept(self) -> list[str]:
@@ -29,9 +30,10 @@ class Task(NamedTuple):
         return list(self.points[0])
 
     @property
-    def only_gathers(self) -> bool:
-        """Whether all that was asked for is made from the points' tables."""
-        return bool(self.part.names) and set(self.part.names) <= set(sources.OF_A_SWEEP)
+    def only_redraws(self) -> bool:
+        """Whether all that was asked for can be made from the folder's gathered tables."""
+        names = set(self.part.names)
+        return self.is_added and bool(names) and names <= set(sources.OF_A_SWEEP)
 
 
 def _typed_sweep(args: Namespace) -> dict[str, list[str]]:
@@ -83,17 +85,27 @@ def _added(task: Task, held: Recorded) -> Task:
     points = [set(map(_sweep.folder_name, x.points)) for x in (task, same)]
     if task.swept and points[0] != points[1]:
         others.append("it was not swept over these points")
-    if others := others + held.other_inputs(source.path):
+    same = same._replace(formats=task.formats, is_added=True)
+    if not same.only_redraws:
+        others += held.other_inputs(source.path)
+    if others:
         raise ValueError(
-            f"{', '.join(task.part.names)} would be added to the run of {source.path.stem} in "
-            f"{folder}, but {'; '.join(others)}. Give another --out, or run the whole notebook"
+            f"a result that is named is added to the run of {source.path.stem} in {folder}, but "
+            f"{'; '.join(others)}. Give another --out"
         )
-    if differences := held.other_software(source.path):
-        say(f"Since the run in {folder}: {'; '.join(differences)}")
-    earlier = Part.that_left_out(held.entry.get("left_out", []))
-    return same._replace(
-        with_earlier=source.widened(earlier, task.part.names), formats=task.formats
+    if same.only_redraws:
+        return same
+    setting = [f"{name} = {x!r}" for name, x in same.values.items()]
+    setting += [f"the sweep over {name}" for name in same.swept]
+    say(
+        f"From the run in {folder}, {source.path.stem} takes {', '.join(setting) or 'the defaults'}"
     )
+    if differences := held.other_software(source.path):
+        say(f"Since that run: {'; '.join(differences)}")
+    if not task.part.names:
+        return same
+    earlier = Part.that_left_out(held.entry.get("left_out", []))
+    return same._replace(with_earlier=source.widened(earlier, task.part.names))
 
 
 def _require_possible(task: Task, *, resume: bool) -> None:
@@ -122,14 +134,14 @@ def tasks(args: Namespace, own: list[Path], out: Path) -> list[Task]:
     given, sweep = parameters.from_files(files) | dict(args.parameter), _typed_sweep(args)
 
     names = [sources.as_typed(name) for name in args.notebooks]
-    by_name = any(sources.notebook_called(name, own) is None for name in names)
+    by_name = [name for name in names if sources.notebook_called(name, own) is None]
     held = _replay.read(out / "run.json") if by_name and (out / "run.json").exists() else {}
-    if records and not names:
-        chosen: dict[Path, list[str]] = {x.notebook(own): [] for x in replayed.values()}
-    else:
-        known = (replayed or held) if by_name else {}
-        tables = {x.notebook(own): x.entry.get("tables", []) for x in known.values()}
+    known = (replayed or held) if by_name or not names else {}
+    tables = {x.notebook(own): x.entry.get("tables", []) for x in known.values()}
+    chosen: dict[Path, list[str]] = {path: [] for path in tables}
+    if names or not records:
         chosen = sources.select(names, own, tables)
+    have_names = sources.select(by_name, own, tables) if by_name else {}
 
     found = []
     for path, values in parameters.resolve(list(chosen), given, own).items():
@@ -139,7 +151,7 @@ def tasks(args: Namespace, own: list[Path], out: Path) -> list[Task]:
             raise ValueError(f"{records[0]} has no run of {path.stem}")
         if records:
             task = _replayed(task, replayed[path.stem], sweep)
-        if part.names and path.stem in held:
+        if path in have_names and path.stem in held:
             task = _added(task, held[path.stem])
         _require_possible(task, resume=args.resume)
         found.append(task)

@@ -19,16 +19,16 @@ _TRUSTED = (
 def _is_plain(args: Namespace, tasks: list[Task]) -> bool:
     """Whether only the compendium's own notebooks were asked for, whole and with no option."""
     options = (args.parameter, args.parameters_file, args.out, args.sweep, args.formats)
-    whole = all(task.source.is_ours and not any(task.part) for task in tasks)
+    whole = all(task.source.is_ours and not (any(task.part) or task.is_added) for task in tasks)
     return whole and not any(options)
 
 
 def _jobs_of(task: Task, out: Folder, clone: Checkout | None, installed: str | None) -> list[Job]:
     """One job for each point."""
-    if any(task.part) and not task.only_gathers:
+    if any(task.part):
         left_out = dict.fromkeys(task.source.skipped(task.part).values())
         say(f"Left out of {task.source.path.stem}: {'; '.join(left_out) or 'nothing'}")
-    formats = ["pdf"] if clone else [] if task.only_gathers else task.formats
+    formats = ["pdf"] if clone else task.formats
     jobs = []
     for point in task.points:
         folder = Folder(out.path / _sweep.folder_name(point))
@@ -36,7 +36,7 @@ def _jobs_of(task: Task, out: Folder, clone: Checkout | None, installed: str | N
             source=task.source,
             values=task.values | point,
             swept=point,
-            part=task.with_earlier if task.only_gathers else task.part,
+            part=task.part,
             with_earlier=task.with_earlier,
             formats=formats,
             folder=folder,
@@ -58,7 +58,7 @@ def _execute(tasks: list[Task], out: Folder, clone: Checkout | None, resume: boo
     finished: set[Job] = set()
     for task, its_jobs in zip(tasks, jobs, strict=True):
         for job in its_jobs:
-            if (resume or task.only_gathers) and job.is_finished():
+            if resume and job.is_finished():
                 finished.add(job)
                 continue
             waiting.append(job)
@@ -95,7 +95,10 @@ def run(args: Namespace) -> None:
         sources.require_no_reference(out.path, own)
         sources.require_writable(out.path, out.path / "figures", out.path / "tables")
     with alone((clone or out).path / HIDDEN / "command.lock"):
-        failures = _execute(tasks, out, clone, args.resume)
+        for task in (task for task in tasks if task.only_redraws):
+            _sweep.redraw(out, task.source, task.swept, task.formats)
+        tasks = [task for task in tasks if not task.only_redraws]
+        failures = _execute(tasks, out, clone, args.resume) if tasks else []
     if failures:
         more = f". {len(failures) - 3} more are listed above" if len(failures) > 3 else ""
         raise RuntimeError(". ".join(failures[:3]) + more)

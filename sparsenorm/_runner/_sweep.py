@@ -134,3 +134,29 @@ def gather(out: Folder, jobs: list[Job], finished: set[Job], formats: list[str])
             f"Finished earlier, and not gathered: {'; '.join(left)}. To gather such points, give "
             "all the values in one command, with --resume"
         )
+
+
+def redraw(out: Folder, source: Notebook, swept: list[str], formats: list[str]) -> None:
+    """Make the comparison again, from the gathered tables alone."""
+    whole = results.read(out.path)
+    names = [
+        name for name in ("worst_case", "your_experiment", "detection") if name in whole.tables
+    ]
+    points: dict[Any, dict[str, pd.DataFrame]] = {}
+    for name in names:
+        for values, rows in whole.tables[name].groupby(swept, sort=False, dropna=False):
+            points.setdefault(values, {})[name] = rows.reset_index(drop=True)
+    alpha = whole.parameters.get("alpha")
+    if isinstance(alpha, dict):  # The notebooks of this folder disagree on it.
+        alpha = alpha[source.path.stem]
+    runs = []
+    for values, tables in points.items():
+        labels = dict(zip(swept, values, strict=True))
+        runs.append((labels, results.Results({"alpha": alpha} | labels, whole.values, tables)))
+    files: dict[str, bytes] = {}
+    for shown in comparison(runs, sorted({*formats, *out.formats(source.path.stem)})):
+        files |= shown._replace(frame=None).files(shown.name)
+    if not files:
+        raise ValueError(f"the sweep in {out.path} has too many panels for one figure")
+    out.add(source, files)
+    say(f"Redrew the comparison in {out.path / 'figures'}, from the tables there")

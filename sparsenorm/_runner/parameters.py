@@ -143,12 +143,14 @@ def _typed(name: str, parameter: Parameter, given: Any) -> Any:
     kind = parameter.kind
     if isinstance(given, Written):  # For YAML, a group called no is False, and 01 is 1.
         given = given.text if kind == "str" and given.meaning is not None else given.meaning
+    takes_several = "separated by commas" in parameter.meaning
+    if isinstance(given, list) and kind in ("str", "int", "float", "bool") and not takes_several:
+        raise ValueError(f"parameter {name} takes one value. For several, give --sweep {name} ...")
     text = str(given).strip().lower()
     if (parameter.default is None or name in ("s", "rho")) and text in ("none", "null"):
         return None
     if kind == "str":
-        takes_several = isinstance(given, list) and "separated by commas" in parameter.meaning
-        if takes_several and all(isinstance(x, str) and "," not in x for x in given):
+        if isinstance(given, list) and all(isinstance(x, str) and "," not in x for x in given):
             return ",".join(given)
         if given is None or isinstance(given, list | dict):
             raise ValueError(f"parameter {name} must be text, got {given!r}")

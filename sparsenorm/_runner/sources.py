@@ -67,11 +67,12 @@ def _is_cleared(notebook: Path) -> bool:
 
 
 def _shows(notebook: Path, name: str) -> bool:
-    """Whether it has a result of this name. If its outputs are cleared, its code must tell."""
-    if name in OF_A_SWEEP:
-        return label(notebook) == "D"
-    if not _is_cleared(notebook):
-        return name in shown_in(notebook)
+    """Whether its stored outputs have a result of this name, or a sweep of it has."""
+    return label(notebook) == "D" if name in OF_A_SWEEP else name in shown_in(notebook)
+
+
+def _mentions(notebook: Path, name: str) -> bool:
+    """Whether its code has the name. Its outputs may be cleared, or come from other parameters."""
     cells = [cell for cell in load(notebook)["cells"] if cell.get("cell_type") == "code"]
     code = "".join(line for cell in cells for line in cell["source"])
     return f'"{name}"' in code or f"{{{name}}}" in code
@@ -82,6 +83,7 @@ def _showing(name: str, own: list[Path], held: Mapping[Path, list[str]]) -> Path
     prefix, _, short = name.rpartition(".")
     meant = [x for x in dict.fromkeys([*held, *own]) if prefix.lower() in ("", label(x).lower())]
     found = [path for path in meant if short in held.get(path, ()) or _shows(path, short)]
+    found = found or [path for path in meant if _mentions(path, short)]
     found = [path for path in found if path in held] or found
     if len(found) == 1:
         return found[0]

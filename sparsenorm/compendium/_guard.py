@@ -80,12 +80,21 @@ class Guard:
         if _is_setup(cell):
             self._settle(written)
             return
-        mentioned = {node.id for node in ast.walk(cell) if isinstance(node, ast.Name)}
         self._stale -= written
-        if mentioned & {*self.parameters, *self._built}:
+        if self._follows_setting(cell, written):
             self._derived |= written
         else:
             self._derived -= written
+
+    def _follows_setting(self, cell: ast.AST, written: set[str]) -> bool:
+        """A mere copy of a result does not: the reader may keep it, to compare two settings."""
+        nodes = list(ast.walk(cell))
+        mentioned = {node.id for node in nodes if isinstance(node, ast.Name)} - written
+        called = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
+        is_copy = mentioned <= self._derived and called.isdisjoint(self._derived)
+        return not is_copy and not mentioned.isdisjoint(
+            {*self.parameters, *self._built, *self._derived}
+        )
 
     def _settle(self, built: set[str]) -> None:
         setting, modules = self._now(), _modules.loaded()

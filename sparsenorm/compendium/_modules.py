@@ -13,7 +13,7 @@ from sparsenorm._runner.writing import digest
 from sparsenorm.simulation import nearby_modules, stop_workers
 
 _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-_names: set[str] = set()  # The modules that came with a reader's function.
+_earlier: set[str] = set()  # The modules that there were before a reader's function was loaded.
 _digests: dict[str, str | None] = {}  # Of the reader's files, when they were last imported.
 
 
@@ -31,8 +31,8 @@ def _readers(names: Iterable[str]) -> dict[str, ModuleType]:
 
 
 def loaded() -> dict[str, str | None]:
-    """The digest that each of the reader's files had when it was imported."""
-    return dict(_digests)
+    """The digest of each of the reader's files that is imported as it now is."""
+    return {file: known for file, known in _digests.items() if digest(Path(file)) == known}
 
 
 def changed(digests: Mapping[str, str | None]) -> list[str]:
@@ -40,11 +40,18 @@ def changed(digests: Mapping[str, str | None]) -> list[str]:
     return [Path(file).name for file, known in digests.items() if digest(Path(file)) != known]
 
 
+def _imported() -> dict[str, ModuleType]:
+    """The reader's modules: those in the working directory, and those that came with a function."""
+    nearby = {module.__name__ for module in nearby_modules()}
+    return _readers(nearby | (set(sys.modules) - _earlier))
+
+
 def current(name: str) -> ModuleType:
     """Import the module. If any of the reader's files has changed, all are read afresh."""
-    _names.add(name)
-    nearby = {module.__name__ for module in nearby_modules()}
-    modules = _readers(_names | nearby)
+    if not _earlier:
+        _earlier.update(sys.modules)
+    _earlier.discard(name)
+    modules = _imported()
     files = {str(module.__file__) for module in modules.values()}
     if changed(_digests) or not files <= set(_digests):
         for key, module in modules.items():
@@ -53,11 +60,9 @@ def current(name: str) -> ModuleType:
                 Path(importlib.util.cache_from_source(str(module.__file__))).unlink()
     stop_workers()  # They keep modules of their own, even some that this process never imports.
     importlib.invalidate_caches()
-    before = set(sys.modules)
     try:
         return importlib.import_module(name)
     finally:
-        _names.update(_readers(set(sys.modules) - before))
         _digests.clear()
-        for module in _readers(_names | nearby).values():
+        for module in _imported().values():
             _digests[str(module.__file__)] = digest(Path(str(module.__file__)))

@@ -11,6 +11,10 @@ _NAMES |= {sign: _NAMES[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥ
 SIGNS = {sign: f"\\{name}" for sign, name in _NAMES.items()} | {"∛": r"\sqrt[3]{}"}
 _SCRIPTS = {"^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "_": "₀₁₂₃₄₅₆₇₈₉₊₋"}
 _ALL = "".join([*SIGNS, *_SCRIPTS.values()])
+_BREAK_LINES = (
+    r"\ifdefined\OriginalVerbatim\renewenvironment{Highlighting}[1][]"
+    r"{\VerbatimEnvironment\Verbatim[commandchars=\\\{\}]}{\endVerbatim}\fi"
+)
 # Code, an escaped character and mathematics stay as they are. Digits join the signs beside them.
 _PIECES = re.compile(
     rf"(?s)(`+).*?\1|\\[\\`$]|\$\$.*?\$\$|\$.*?\$|(?P<signs>\d*[{_ALL}][{_ALL}\d]*)"
@@ -32,7 +36,10 @@ def as_mathematics(markdown: str) -> str:
 
 
 def for_code() -> str:
-    """XeLaTeX that sets each of the signs as mathematics from here on, even in a cell of code."""
+    """XeLaTeX that sets each of the signs as mathematics from here on, even in a cell of code.
+
+    It also breaks the long lines of fenced text, as nbconvert does for cells of code.
+    """
     rule = r"\catcode`{0}=13 \protected\def{0}{{\ensuremath{{{1}}}}}"
     rules = "".join(rule.format(sign, _formula(sign)) for sign in _ALL)
-    return rf"\ifdefined\Umathcode{rules}\fi"
+    return rf"\ifdefined\Umathcode{rules}\fi{_BREAK_LINES}"

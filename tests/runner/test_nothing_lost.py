@@ -160,3 +160,21 @@ def test_a_file_system_without_locks_is_named_and_can_be_read(clone, ran, monkey
     assert run("--out mine") == 1
     assert f"cannot lock {Path('mine/.sparsenorm')}" in capsys.readouterr().err
     assert results.read("mine").parameters["d"] == 100
+
+
+@pytest.mark.slow
+def test_a_dropped_method_or_other_code_keeps_the_earlier_run(clone, capsys):
+    path = clone / "notebooks" / "1_tiny.ipynb"
+    tiny.write(path, tiny.BODY.replace('"a & b"', "file"))
+    assert run("-p file ours") == run("-p file rival") == 0
+    assert results.read("results/earlier-1").tables["risks"].method[0] == "ours"
+    path.write_text(path.read_text().replace("d / 3", "d / 4"))
+    assert run("1 risks") == 0  # The label does not bring the defaults back.
+    assert "takes file = 'rival'" in capsys.readouterr().err
+    assert results.read("results").tables["risks"].risk[0] == 25
+    assert results.read("results/earlier-2").tables["risks"].risk[0] == pytest.approx(100 / 3)
+
+
+def test_a_name_that_the_run_does_not_show_is_a_failure(clone, ran, capsys):
+    assert run("risks") == 1
+    assert "shows no risks with these parameters" in capsys.readouterr().err

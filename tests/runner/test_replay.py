@@ -73,6 +73,10 @@ def test_a_folder_of_release_0_5_replays_and_is_redrawn(root, tmp_path, monkeypa
     stored = results.read("run").tables["comparison"]
     assert run("-f run/run.json") == run("comparison --formats svg --out run") == 0
     assert Path("run/figures/comparison.svg").exists()
+    kept = tiny.contents(root / "tests" / "released" / "0.5.0" / "run")
+    assert {
+        x: y for x, y in kept.items() if "figures/comparison" not in x
+    }.items() <= tiny.contents(Path("run")).items()
     for folder in ("results", "run"):
         pd.testing.assert_frame_equal(results.read(folder).tables["comparison"], stored)
 
