@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import groups, growth, reruns, speed
+from benchmarks import groups, growth, reruns, sound_files, speed
 
 GROUPS = {
     group.__name__: group
@@ -17,6 +17,7 @@ GROUPS = {
         growth.any_dimension,
         growth.file_growth,
         growth.gwas_file,
+        sound_files.sound_files,
         reruns.only_mine,
     )
 }

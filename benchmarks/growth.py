@@ -91,7 +91,8 @@ def file_growth() -> Iterator[Row]:
         works = []
         for copies in (1, 10):
             path = Path(folder, f"{copies}.tsv")
-            path.write_text("SNP\tBP\tBETA\tSE\n" + rows * copies)
+            renamed = "".join(rows.replace("rs", f"rs{k}_") for k in range(copies))
+            path.write_text("SNP\tBP\tBETA\tSE\n" + renamed)
             works.append(partial(report.from_files, str(path), rho=10**4, sigma=1))
         yield _tenfold("Analysing a file, 10^6 to 10^7 rows", *works)
     yield _one_row()

@@ -92,15 +92,25 @@ def _add_analyze(commands: Any) -> None:
     parser.set_defaults(run=_analyze)
     add = parser.add_argument_group("the scores").add_argument
     add("file", metavar="FILE", help="a list or a table of scores; - for standard input")
+    add("--sheet", metavar="NAME", help="the sheet to read, if FILE is a workbook")
     add("--column", metavar="NAME", help="the column of scores or effects, if it is not obvious")
     add("--se", metavar="NAME", help="a column of standard errors to divide the effects by")
+    add("--variance", metavar="NAME", help="or a column with the squares of those")
+    add("--df", type=float, metavar="N", help="the degrees of freedom of t-statistics, or of a "
+        "column of chi-squares")  # fmt: skip
     add("--pvalues", metavar="NAME", help="the column of p-values; where they contradict the "
         "scores, they decide")  # fmt: skip
-    add("--drop-zeros", action="store_true", help="leave out scores of exactly 0, as masked")
-    add("--keep-zeros", action="store_true", help="keep scores of exactly 0, as ties")
-    add("--drop-missing", action="store_true", help="leave out missing and infinite scores")
-    add("--as-is", action="store_true", help="do not check the scores against the file's p-values, "
-        "and keep exact zeros")  # fmt: skip
+    add("--pvalues-are", metavar="FORM", help="halved, or natural-logs, for p-values alone")
+    add("--as-is", action="store_true", help="take the numbers for scores as they stand")
+    names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
+    add = parser.add_argument_group("answers to a stop, which names the one to give").add_argument
+    add("--drop-missing", action="store_true", help="leave out missing values")
+    add("--missing", **names | {"type": float, "metavar": "CODE"}, help="codes for missing values")
+    add("--drop-zeros", action="store_true", help="leave out values of exactly 0, as masked")
+    add("--keep-zeros", action="store_true", help="keep values of exactly 0, as ties")
+    add("--drop-repeats", action="store_true", help="leave out copies of an earlier row")
+    add("--centre", action="store_true", help="subtract the median of a series")
+    add("--accept", **names | {"metavar": "CHECK"}, help="go on, although this check fails")
     add = parser.add_argument_group(
         "their dependence (give one, or none to allow for any)"
     ).add_argument
@@ -115,13 +125,14 @@ def _add_analyze(commands: Any) -> None:
     add("--group-column", metavar="NAME", help="the sample sheet's column of groups")
     add("--strata", metavar="NAME", help="the column with each sample's pair or batch")
     add("--compare", nargs=2, metavar=("A", "B"), help="the two groups, if there are more")
+    add("--subjects", metavar="NAME", help="average the rows that share a value of this column")
+    add("--normalize", action="store_true", help="turn counts into log2(1 + counts per million)")
     add = parser.add_argument_group("which columns to use").add_argument
-    names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
-    add("--keep", **names, help="features of a data matrix that would be left out for their names")
+    add("--keep", **names, help="features, or an intercept, that would be left out by name")
     add("--ignore", **names, help="columns, features or samples to treat as absent")
     add = parser.add_argument_group("what else you know").add_argument
-    add("--sigma", type=float, metavar="X", help="the noise level: 1 for z-scores (default: "
-        "estimate it; 1 for a data matrix)")  # fmt: skip
+    add("--sigma", metavar="X", help="the noise level: 1 for z-scores; or estimate, which is the "
+        "default except for a data matrix")  # fmt: skip
     add("--s", type=int, metavar="S", help="at most this many scores carry signal")
     add("--margins", default="gaussian", metavar="LAW", help="the law of each score's noise, "
         "scaled to variance 1: gaussian (default), laplace, like student:5, or fit, which is "
@@ -130,7 +141,7 @@ def _add_analyze(commands: Any) -> None:
     add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
     add("--seed", type=int, default=0, help="for --cov and --groups (default: 0)")
     add("--resamples", type=int, default=9999, metavar="N", help="random draws for --cov and "
-        "--groups (default: 9999); with --cov, 0 is fastest")  # fmt: skip
+        "--groups (default: 9999, at most 10^7); with --cov, 0 is fastest")  # fmt: skip
     add("--json", action="store_true", help="print JSON; an unbounded end is null")
 
 

@@ -1,7 +1,8 @@
 """The reader behind `sparsenorm analyze`. It takes no new format and no new guess.
 
-`files` turns bytes into labelled tables. The modules here decide what a table means: which
-columns, which kind of score, and the path to an analysis.
+`files` turns bytes into labelled tables. `_witnesses` gets one vector from a table's columns.
+`_scale` and `_loss` check it, and `_cells` and `_ties` check a data matrix. Each check reports to
+`_findings`, which passes it or stops.
 """
 
 from sparsenorm._reader._path import from_files

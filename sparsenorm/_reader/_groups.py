@@ -1,7 +1,6 @@
 """Read a data matrix in either orientation, with its samples' groups and strata."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,15 +9,15 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm._core.labels import labels_of, listed
 from sparsenorm._reader._request import Request
 from sparsenorm._reader._sheets import Sheet
 from sparsenorm._reader.files import (
     COLUMNS,
-    MISSING,
     ROW_NAMES,
     Table,
+    is_missing,
     is_number,
     key,
     label_columns,
@@ -39,7 +38,22 @@ class Grouped(NamedTuple):
     strata: list[str] | None
     unused: pd.DataFrame
     remarks: list[str]
-    doubtful: pd.DataFrame | None = None
+    doubtful: pd.DataFrame
+
+    @property
+    def first(self) -> NDArray[np.bool_]:
+        """Which samples are in the same group as the first."""
+        return np.asarray(np.array(self.groups) == self.groups[0])
+
+    def rows(self, positions: Sequence[int] | IntArray) -> "Grouped":
+        """These samples alone. Their frames are then indexed by position."""
+        samples, unused, doubtful = (
+            frame.iloc[list(positions)].reset_index(drop=True)
+            for frame in (self.samples, self.unused, self.doubtful)
+        )
+        groups = [self.groups[i] for i in positions]
+        strata = self.strata and [self.strata[i] for i in positions]
+        return Grouped(samples, groups, strata, unused, self.remarks, doubtful)
 
 
 class _Line(NamedTuple):
@@ -79,19 +93,20 @@ def _data_columns(table: Table, sheet: Sheet, hints: set[str], request: Request)
     if complete:
         return table.matrix(named, label)
     columns = [i for i in range(len(table.names)) if table.holds_numbers(i) and i != label]
-    if named:  # Samples are columns, so these describe the features.
-        columns = [i for i in columns if not _describes(table.names[i])]
+    plain = [i for i in columns if not _describes(table.names[i])]
+    if named or len(sheet.rows) - len(plain) in (0, not sheet.has_header):
+        columns = plain  # Samples are columns, so the others describe the features.
     return table.matrix(columns, label)
 
 
-def _from_sheet(source: str, request: Request, absent: set[str]) -> Grouped:
+def _from_sheet(source: str, page: str | None, request: Request, absent: set[str]) -> Grouped:
     names = [name for name in (request.group_column, request.strata) if name]
     with open_table(str(request.groups), set(map(key, names))) as table:
         sheet = Sheet(table, request)
     absent -= sheet.ignored
     # Sample names that are numbers can be told from data only with the sheet's help.
     numbers = {plain_number(cell) for cells in sheet.ids for cell in cells if is_number(cell)}
-    with open_table(source, numbers) as table:
+    with open_table(source, numbers, page) as table:
         matrix = _data_columns(table, sheet, numbers, request)
     sheet.notes += table.notes
     absent -= _lower(table.names[i] for i in table.ignored)
@@ -102,7 +117,7 @@ def _from_sheet(source: str, request: Request, absent: set[str]) -> Grouped:
     layers = None if sheet.layer is None else rows.iloc[:, sheet.layer].to_list()
     rest = [i for i in range(rows.shape[1]) if i not in (sheet.group, sheet.layer)]
     groups = rows.iloc[:, sheet.group].to_list()
-    return Grouped(samples, groups, layers, rows.iloc[:, rest], sheet.notes)
+    return Grouped(samples, groups, layers, rows.iloc[:, rest], sheet.notes, samples.iloc[:, :0])
 
 
 def _inside(table: Table, name: str, strata: str | None) -> Grouped:
@@ -141,7 +156,7 @@ def _inside(table: Table, name: str, strata: str | None) -> Grouped:
             for line in along
             if line.place not in taken
             and not any(map(is_number, line.cells))
-            and set(map(str.casefold, line.cells)) - MISSING
+            and not all(map(is_missing, line.cells))
         ]
         rows, columns = np.setdiff1d(rows, [*taken, *(line.place for line in others)]), across
         table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns)))
@@ -156,9 +171,8 @@ def _inside(table: Table, name: str, strata: str | None) -> Grouped:
     else:
         samples = pd.DataFrame(values.T, columns=grid[rows, corner])
     unused = pd.DataFrame({line.name: line.cells for line in others}, range(len(labels)))
-    return Grouped(
-        samples, list(labels), list(layers[0].cells) if layers else None, unused, table.notes
-    )
+    its_strata = list(layers[0].cells) if layers else None
+    return Grouped(samples, list(labels), its_strata, unused, table.notes, samples.iloc[:, :0])
 
 
 def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
@@ -171,13 +185,8 @@ def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
         if cells.is_unique and not isinstance(cells, pd.RangeIndex):
             wanted &= ~_among(cells, names)
             absent -= names & _lower(cells)
-    return Grouped(
-        found.samples.loc[wanted],
-        list(compress(found.groups, wanted)),
-        found.strata and list(compress(found.strata, wanted)),
-        found.unused.loc[wanted],
-        [*found.remarks, f"{np.sum(~wanted)} sample(s) were ignored, as asked."],
-    )
+    found.remarks.append(f"{np.sum(~wanted)} sample(s) were ignored, as asked.")
+    return found.rows(np.flatnonzero(wanted))
 
 
 def _count_rows(values: FloatArray) -> NDArray[np.bool_]:
@@ -234,7 +243,8 @@ def _require_labels(found: Grouped, compared: Sequence[str] | None) -> None:
         unlabelled = [
             i + 1
             for i, label in enumerate(labels)
-            if label.casefold() in MISSING - {"none", "-"}
+            if is_missing(label)
+            and label.casefold() not in ("none", "-")
             and found.groups[i] in (compared or found.groups)
         ]
         if unlabelled:
@@ -244,20 +254,23 @@ def _require_labels(found: Grouped, compared: Sequence[str] | None) -> None:
             )
 
 
-def read_groups(source: str, request: Request) -> Grouped:
+def read_groups(source: str, request: Request, page: str | None = None) -> Grouped:
     """A data matrix with one row a sample, and what is known of each sample.
 
     `groups` names a sample sheet or a file of labels, or a column or a row of the matrix itself.
     `group_column` and `strata` are then columns of the sheet, or `strata` is in the matrix too.
+    `page` is the sheet to read, if `source` is a workbook.
     """
     groups, strata = str(request.groups), request.strata
     absent = _lower(request.ignore) if request.is_data_matrix else set()  # Not found yet.
-    if groups == "-" or Path(groups).expanduser().is_file():
-        found = _from_sheet(source, request, absent)
+    if groups == "-" or any(
+        Path(x).expanduser().is_file() for x in (groups, groups.split("::")[0])
+    ):
+        found = _from_sheet(source, page, request, absent)
     elif request.group_column:
         raise ValueError(f"--group-column needs a sample sheet, and there is no file {groups!r}")
     else:
-        with open_table(source, {key(groups)}) as table:
+        with open_table(source, {key(groups)}, page) as table:
             table.ignored = set(np.flatnonzero(_among(table.names, absent)).tolist())
             found = _inside(table, groups, strata)
         absent -= _lower(table.names[i] for i in table.ignored)

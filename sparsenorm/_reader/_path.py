@@ -7,7 +7,7 @@ from sparsenorm._core.labels import Reordered
 from sparsenorm._reader._one_vector import one_vector
 from sparsenorm._reader._request import Report, Request
 from sparsenorm._reader._two_groups import two_groups
-from sparsenorm.inference import LooksLikePValues, NotCentred
+from sparsenorm.inference import NotCentred
 
 
 def from_files(
@@ -21,7 +21,7 @@ def from_files(
     groups: str | None = None,
     compare: Sequence[str] | None = None,
     drop_missing: bool = False,
-    sigma: float | None = None,
+    sigma: float | str | None = None,
     s: int | None = None,
     alpha: float = 0.05,
     seed: int = 0,
@@ -35,12 +35,22 @@ def from_files(
     keep: Sequence[str] = (),
     ignore: Sequence[str] = (),
     margins: str = "gaussian",
+    sheet: str | None = None,
+    variance: str | None = None,
+    df: float | None = None,
+    pvalues_are: str | None = None,
+    missing: Sequence[float] = (),
+    drop_repeats: bool = False,
+    centre: bool = False,
+    normalize: bool = False,
+    subjects: str | None = None,
+    accept: Sequence[str] = (),
 ) -> Report:
     """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
     rho = None if rho == "" else rho
     margins = str(margins).strip().lower()
     request = Request(**locals())
     with warnings.catch_warnings():
-        for category in (LooksLikePValues, NotCentred, Reordered):  # The result repeats these.
+        for category in (NotCentred, Reordered):  # The reader has checks of its own for these.
             warnings.simplefilter("ignore", category)
         return two_groups(request) if request.is_data_matrix else one_vector(request)

@@ -8,13 +8,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from sparsenorm._core.checks import FloatArray, IntArray
-from sparsenorm._reader._score_columns import PValues, ScoreColumn
+from sparsenorm._reader._pvalues import PValues, implied
+from sparsenorm._reader._score_columns import ScoreColumn
 from sparsenorm.groups import t_to_z
 
-NEGLIGIBLE = -15  # Many tools stop at a p-value with about this logarithm.
+_NEGLIGIBLE = -15  # Many tools stop at a p-value with about this logarithm.
 _ROUNDS_TO_ZERO = np.log10(0.05)  # No p-value above this is printed as 0, or serves as a floor.
 _EVENLY, _EXTREME = 4000, 500  # The rows of a long file that are looked at.
 
@@ -34,9 +35,10 @@ def _step_up(logs: FloatArray) -> FloatArray:
     return np.asarray(np.minimum.accumulate(logs[::-1])[::-1])
 
 
-def implied(log10_pvalues: FloatArray, sides: int = 2) -> FloatArray:
-    """The z-scores with these p-values. From two sides they are absolute values."""
-    return np.asarray(-special.ndtri_exp(log10_pvalues * np.log(10) - np.log(sides)))
+def chi_square_to_z(values: FloatArray, freedom: FloatArray | None) -> FloatArray:
+    """The absolute z-scores with the same tails. Where a tail underflows, the root takes over."""
+    tail = special.chdtrc(1 if freedom is None else freedom, values)
+    return np.asarray(np.where(tail > 1e-300, -special.ndtri(tail / 2), np.sqrt(values)))
 
 
 class Relation(NamedTuple):
@@ -49,6 +51,7 @@ class Relation(NamedTuple):
     form: str
     z: FloatArray
     as_written: bool
+    plain: bool = True  # Whether the p-values are neither adjusted, nor against a threshold.
 
 
 class _Form(NamedTuple):
@@ -65,16 +68,19 @@ def _sample(z: FloatArray, logs: FloatArray) -> tuple[IntArray, FloatArray]:
     """Rows with a score and a p-value, and how many rows of the file each stands for.
 
     Of a long file, they are those with the strongest evidence in either column, and others
-    that are evenly spaced in the order of the scores.
+    that are evenly spaced. Each stands for the rows between it and the next larger score.
     """
     rows = np.flatnonzero(np.isfinite(z) & ~np.isnan(logs))
     if len(rows) <= _EVENLY + 2 * _EXTREME:
         return rows, np.ones(len(rows))
-    rows = rows[np.argsort(-np.abs(z[rows]))]
+    size = np.abs(z[rows])
     evenly = np.linspace(0, len(rows) - 1, _EVENLY).astype(np.intp)
+    largest = np.argpartition(size, -_EXTREME)[-_EXTREME:]
     least = np.argpartition(logs[rows], _EXTREME)[:_EXTREME]
-    ranks = np.unique(np.r_[np.arange(_EXTREME), evenly, least])
-    return rows[ranks], np.diff(ranks, prepend=-1).astype(float)
+    chosen = np.unique(np.r_[evenly, largest, least])
+    chosen = chosen[np.argsort(-size[chosen])]
+    ranks = len(rows) - np.searchsorted(np.sort(size), size[chosen])
+    return rows[chosen], np.diff(ranks, prepend=0).astype(float)
 
 
 class _Evidence:
@@ -89,7 +95,7 @@ class _Evidence:
         # The least p-value is a tool's floor if it repeats, or is a power of ten, or is negligible.
         self.floored = (logs == least) & ~given & (least < _ROUNDS_TO_ZERO)
         round_number = abs(least - round(least)) < 0.005
-        self.floored &= self.floored.sum() > 1 or round_number or least < NEGLIGIBLE
+        self.floored &= self.floored.sum() > 1 or round_number or least < _NEGLIGIBLE
         self.bounded = given | self.floored
         self.two_sided, self.one_sided = implied(logs), implied(np.minimum(logs, -1e-4), 1)
 
@@ -139,7 +145,9 @@ class _Evidence:
 
         telling = np.count_nonzero(np.unique(form.seen[~self.bounded])) > 1
         if telling and surplus(0.9) < 0 < surplus(1e4):
-            return float(optimize.brentq(surplus, 0.9, 1e4))
+            from scipy.optimize import brentq  # It is slow to import, and seldom needed.
+
+            return float(brentq(surplus, 0.9, 1e4))
         return None
 
 
@@ -162,12 +170,17 @@ def _kinds(
         sigma = float(np.median(size[clear] / seen[clear]))
     if sigma is not None and sigma != 1:
         yield _Kind("", lambda at: z[at] / sigma)
-    values, errors, dofs = found.values.to_numpy(), found.errors, found.freedom
+    values, errors, dofs = found.numbers, found.standard_errors, found.freedom
     if found.role != "ratio" and np.nanmin(values) >= 0:  # These two are never negative.
         if errors is None:
             yield _Kind("a chi-square", lambda at: np.sqrt(values[at]))
+            if dofs is not None:
+                yield _Kind("a chi-square", lambda at: chi_square_to_z(values[at], dofs[at]))
         elif np.nanmin(values) > 0 and np.nanmin(errors) > 0:
             yield _Kind("an odds ratio", lambda at: np.log(values[at]) / errors[at])
+    if errors is not None and np.nanmin(values) > 0 and np.nanmin(errors) > 0:
+        kind = "a ratio, beside the standard error of the ratio itself"
+        yield _Kind(kind, lambda at: np.log(values[at]) * values[at] / errors[at])
     if dofs is not None and np.all(dofs[np.isfinite(z)] > 0):
         kind = "Student's t, with the file's degrees of freedom"
         yield _Kind(kind, lambda at: t_to_z(z[at], np.minimum(dofs[at], 1e9)))
@@ -178,24 +191,34 @@ def _student(z: FloatArray, dof: float) -> _Kind:
     return _Kind(name, lambda at: t_to_z(z[at], dof), fitted=True)
 
 
-def relation(found: ScoreColumn, z: FloatArray, sigma: float | None) -> Relation | None:
-    """The simplest relation that fits the file's p-values about as well as any.
+def _with_freedom_by_row(pvalues: PValues, t: FloatArray, evidence: _Evidence) -> Relation | None:
+    """Each row may be Student's t with degrees of freedom of its own, as in Welch's test."""
+    size, seen = np.abs(t[evidence.rows]), evidence.two_sided
+    between = (t_to_z(size, 1.5) - 0.02 <= seen) & (seen <= size + 0.02)
+    if len(size) < 5 or evidence.bounded.any() or not between.all():
+        return None
+    z = np.where(np.isnan(pvalues.logs), np.nan, np.copysign(implied(pvalues.logs), t))
+    return Relation("Student's t, with degrees of freedom by row", "two-sided", z, False)
+
+
+def relation(
+    found: ScoreColumn, pvalues: PValues, z: FloatArray, sigma: float | None
+) -> Relation | None:
+    """The simplest relation that fits these p-values about as well as any.
 
     The scores `z` have noise level `sigma`. If that is None, they may be in any units.
     """
-    pvalues = found.pvalues
-    assert pvalues is not None
     evidence = _Evidence(pvalues, z)
     if not len(rows := evidence.rows):
         return Relation("", "", z, as_written=True)
-    forms = list(evidence.forms(found.errors))
+    forms = list(evidence.forms(found.standard_errors))
     usual = np.allclose(np.abs(z[rows]), evidence.two_sided, rtol=0.02, atol=0.1)
     if usual and evidence.misfit(forms[0], z[rows], closely=False) < np.inf:
         return Relation("", forms[0].name, z, as_written=True)
 
     pairs = [(kind, form) for kind in _kinds(found, z, sigma, evidence) for form in forms]
     for form in evidence.forms(None):  # A threshold as well would be too much to fit.
-        if dof := evidence.freedom(form, z[rows]):
+        if (form.plain or found.role != "z") and (dof := evidence.freedom(form, z[rows])):
             pairs.append((_student(z, dof), form))
     # Only z-scores beside plain p-values may fit loosely.
     misfits = np.array(
@@ -205,7 +228,8 @@ def relation(found: ScoreColumn, z: FloatArray, sigma: float | None) -> Relation
         ]
     )
     if misfits.min() == np.inf:
-        return None
+        is_like_t = found.errors is not None or found.role == "statistic"
+        return _with_freedom_by_row(pvalues, z, evidence) if is_like_t else None
     kind, form = pairs[np.argmax(misfits <= 4 * misfits.min() + 1e-3)]
     name, normal = form.name, kind.convert(slice(None))
     if np.any((form.predict(kind.convert(rows)) - form.seen)[evidence.floored] > 0.5):
@@ -214,4 +238,4 @@ def relation(found: ScoreColumn, z: FloatArray, sigma: float | None) -> Relation
         floor = evidence.least if evidence.floored.any() else -np.inf
         exact = (pvalues.logs > floor) & ~pvalues.censored & np.isfinite(z)
         normal[exact] = np.copysign(implied(pvalues.logs[exact]), z[exact])
-    return Relation(kind.name, name, normal, kind.as_written)
+    return Relation(kind.name, name, normal, kind.as_written, form.plain)

@@ -1,12 +1,22 @@
 """What a reader asks for, and what comes back."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference import Analysis
+
+MOST_RESAMPLES = 10**7
+CHECKS = "bounds codes counts diagonal filtered loss offset order repeats rounding scale squares"
+_FOR_SCORES = ("column", "se", "variance", "cov", "pvalues", "pvalues_are", "df", "centre")
+_FOR_A_MATRIX = ("compare", "strata", "subjects", "normalize")
+_ONE_OF = (("drop_zeros", "keep_zeros"), ("se", "variance"), ("as_is", "pvalues"), ("as_is", "df"))
+
+
+def _option(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 @dataclass(frozen=True)
@@ -22,7 +32,7 @@ class Request:
     groups: str | None
     compare: Sequence[str] | None
     drop_missing: bool
-    sigma: float | None
+    sigma: float | str | None
     s: int | None
     alpha: float
     seed: int
@@ -36,38 +46,79 @@ class Request:
     keep: Sequence[str]
     ignore: Sequence[str]
     margins: str
+    sheet: str | None
+    variance: str | None
+    df: float | None
+    pvalues_are: str | None
+    missing: Sequence[float]
+    drop_repeats: bool
+    centre: bool
+    normalize: bool
+    subjects: str | None
+    accept: Sequence[str]
 
     def __post_init__(self) -> None:
         if (self.rho is not None) + bool(self.cov) + bool(self.samples) > 1:
             raise ValueError("give only one of --rho, --cov and --samples")
-        if (self.compare or self.strata) and not self.is_data_matrix:
-            raise ValueError("--compare and --strata need --groups, with FILE as the data matrix")
+        for first, second in _ONE_OF:
+            if getattr(self, first) and getattr(self, second):
+                raise ValueError(f"give only one of {_option(first)} and {_option(second)}")
+        for name in _FOR_SCORES if self.is_data_matrix else ():
+            if getattr(self, name):
+                raise ValueError(f"{_option(name)} does not apply to a data matrix")
+        for name in () if self.is_data_matrix else _FOR_A_MATRIX:
+            if getattr(self, name):
+                raise ValueError(f"{_option(name)} needs --groups, with FILE as the data matrix")
         if self.group_column and not self.groups:
             raise ValueError(
                 "--group-column names a column of the sample sheet that --groups gives"
             )
-        for name in ("column", "se", "cov", "pvalues", "drop_zeros", "keep_zeros"):
-            if self.is_data_matrix and getattr(self, name):
-                raise ValueError(f"--{name.replace('_', '-')} does not apply to a data matrix")
         if self.is_data_matrix and self.margins != "gaussian":
             raise ValueError("--margins does not apply to a data matrix: permuting needs no law")
-        if self.drop_zeros and self.keep_zeros:
-            raise ValueError("give only one of --drop-zeros and --keep-zeros")
-        if self.keep and not self.groups:
-            raise ValueError("--keep names features of a data matrix, and needs --groups")
-        if self.as_is and self.pvalues:
-            raise ValueError("--as-is sets the p-values aside, and --pvalues uses them: give one")
+        if self.centre and str(self.rho).strip().lower() != "series":
+            raise ValueError("--centre is for a series, and needs --rho series")
+        self._check_values()
+
+    def _check_values(self) -> None:
         for name in ("seed", "resamples"):
             object.__setattr__(self, name, checks.integer(name, getattr(self, name), 0))
+        if self.resamples > MOST_RESAMPLES:
+            raise ValueError(f"--resamples may be at most {MOST_RESAMPLES:,}")
+        if self.df is not None:
+            checks.positive("df", self.df)
+        if self.level is not None:
+            checks.positive("sigma", self.level)
+        if self.pvalues_are not in (None, "", "halved", "natural-logs"):
+            raise ValueError(
+                f"--pvalues-are takes halved or natural-logs, not {self.pvalues_are!r}"
+            )
+        if unknown := set(self.accept) - set(CHECKS.split()):
+            raise ValueError(f"--accept takes {', '.join(CHECKS.split())}, not {min(unknown)!r}")
+
+    @property
+    def level(self) -> float | None:
+        """The noise level, if it was given as a number."""
+        if self.sigma is None or str(self.sigma).strip().lower() == "estimate":
+            return None
+        try:
+            return float(self.sigma)
+        except ValueError:
+            raise ValueError(f"sigma must be a number, or estimate, got {self.sigma!r}") from None
+
+    @property
+    def drops_missing(self) -> bool:
+        """Whether the cells that are missing, or were named as such, may be left out."""
+        return bool(self.drop_missing or self.missing or self.drop_zeros)
+
+    @property
+    def has_own_law(self) -> bool:
+        """Whether the reader has named a law for the noise, other than the normal one."""
+        return self.margins not in ("gaussian", "fit")
 
     @property
     def is_data_matrix(self) -> bool:
         """Whether `file` holds samples in two groups, and not scores."""
         return bool(self.groups and not self.samples)
-
-
-class Alert(str):
-    """A remark that may change the answer, and becomes a warning. A plain one is a routine note."""
 
 
 class Report(NamedTuple):
@@ -76,16 +127,3 @@ class Report(NamedTuple):
     analysis: Analysis
     scores: FloatArray
     variances: FloatArray | None
-
-
-def remarked(report: Report, remarks: Iterable[str]) -> Report:
-    """The report with these remarks too. New warnings go first, and new notes last."""
-    remarks, old = list(remarks), report.analysis
-    alerts = [str(remark) for remark in remarks if isinstance(remark, Alert)]
-    notes = [remark for remark in remarks if not isinstance(remark, Alert)]
-    analysis = replace(
-        old,
-        warnings=tuple(dict.fromkeys([*alerts, *old.warnings])),
-        notes=tuple(dict.fromkeys([*old.notes, *notes])),
-    )
-    return report._replace(analysis=analysis)

@@ -157,6 +157,8 @@ def _typed(name: str, parameter: Parameter, given: Any) -> Any:
         return str(given)
     if name == "rho" and text in ("independent", "series"):
         return text
+    if name == "sigma" and parameter.default is None and text == "estimate":
+        return text
     if kind == "bool":
         if text not in ("true", "false"):
             raise ValueError(f"parameter {name} must be true or false, got {given!r}")

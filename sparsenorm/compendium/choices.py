@@ -174,9 +174,7 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
     found, notes = read_scores(str(text))
     vector = found.values.to_numpy(float)
     if not np.isfinite(vector).all():
-        raise ValueError(
-            f"{text}: {found.place(int(np.isfinite(vector).argmin()))} is missing or infinite"
-        )
+        raise ValueError(f"{text}: {found.first(~np.isfinite(vector))} is missing or infinite")
     count = int(np.count_nonzero(vector))
     if not count:
         raise ValueError(f"the signal in {text} is zero everywhere, so it has no shape")

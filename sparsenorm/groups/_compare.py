@@ -1,7 +1,6 @@
 """Two groups of samples: a p-value by permutation, and the size of the difference."""
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -24,7 +23,7 @@ from sparsenorm.groups._warnings import (
     spread_warning,
     zeros_warning,
 )
-from sparsenorm.inference import INTERVAL_HOLDS_ZERO, Analysis, LooksLikePValues, analyze
+from sparsenorm.inference import INTERVAL_HOLDS_ZERO, Analysis, analyze_unscreened
 
 
 def _floor(design: Design, found: Permuted, alpha: float) -> tuple[float, str, bool]:
@@ -90,9 +89,8 @@ def comparison(
         return np.asarray(z)
 
     def normal_theory(z: FloatArray) -> Analysis:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", LooksLikePValues)  # A few z-scores may, by chance.
-            return analyze(z, rho=bound if rho is None else rho, s=s, sigma=sigma, alpha=alpha)
+        told = bound if rho is None else rho
+        return analyze_unscreened(z, rho=told, s=s, sigma=sigma, alpha=alpha)
 
     z = scores(t)
     normal = result = normal_theory(z)
@@ -106,9 +104,9 @@ def comparison(
     effect, significant = effect_of(differences, residuals, t, design, alpha), found.pvalue <= alpha
     low, high = result.interval
     notes = [note for note in result.notes if note != INTERVAL_HOLDS_ZERO]
-    alerts = reordered + depth_warning(data, design) + spread_warning(found, residuals, design)
+    alerts = reordered + spread_warning(found, residuals, design)
     alerts += tuple(alert for alert in result.warnings if alert.endswith("give a larger s."))
-    alerts += zeros_warning(data) + separation_warning(samples, finite)
+    alerts += separation_warning(samples, finite)
     if significant and effect.heavy_tails:
         alerts += (HEAVY_TAILS,)
     if matters:
@@ -205,4 +203,7 @@ def compare_groups(
     (0.5, 0.001)
     """
     found = comparison(samples, groups, strata, n_resamples=n_resamples, rng=rng, s=s, alpha=alpha)
-    return found[0]
+    data = sample_matrix(samples)
+    second = Design.of(by_label(samples, 0, "groups", groups), None, len(data)).second
+    alerts = depth_warning(data, second) + zeros_warning(data)
+    return replace(found[0], warnings=alerts + found[0].warnings)

@@ -18,15 +18,26 @@ HEAVY_TAILS = (
 )
 
 
-def depth_warning(samples: FloatArray, design: Design) -> tuple[str, ...]:
-    """Raw counts shift all of a sample's features together, which passes for a broad signal."""
+def _mean_totals(samples: FloatArray, second: NDArray[np.bool_]) -> list[float]:
+    return sorted(samples[group].sum(axis=1).mean() for group in (second, ~second))
+
+
+def unequal_depth(samples: FloatArray, second: NDArray[np.bool_]) -> bool:
+    """Whether these look like raw counts whose totals differ, between samples or between groups."""
     counts = samples.min() >= 0 and samples.max() > 20 and np.array_equal(samples, np.rint(samples))
     if not counts or samples.shape[1] < 20:
+        return False
+    totals = samples.sum(axis=1)
+    low, high = _mean_totals(samples, second)
+    return bool(totals.max() >= 1.25 * totals.min() or high >= 1.1 * low)
+
+
+def depth_warning(samples: FloatArray, second: NDArray[np.bool_]) -> tuple[str, ...]:
+    """Raw counts shift all of a sample's features together, which passes for a broad signal."""
+    if not unequal_depth(samples, second):
         return ()
     totals = samples.sum(axis=1)
-    low, high = sorted(totals[group].mean() for group in (design.second, ~design.second))
-    if totals.max() < 1.25 * totals.min() and high < 1.1 * low:
-        return ()
+    low, high = _mean_totals(samples, second)
     return (
         f"The data look like raw counts of unequal depth: the samples' totals run from "
         f"{totals.min():,.0f} to {totals.max():,.0f}, and one group's mean total is "
@@ -50,11 +61,22 @@ def spread_warning(found: Permuted, residuals: FloatArray, design: Design) -> tu
     )
 
 
+def zeros_for_missing(samples: FloatArray) -> bool:
+    """Whether there are zeros far below all other values, raw or on a log scale."""
+    if (
+        not np.any(samples == 0)
+        or len(others := samples[np.isfinite(samples) & (samples != 0)]) < 20
+    ):
+        return False
+    least, high = np.quantile(others, [0, 0.99])
+    return bool(least >= 100 or (least > high - least and len(np.unique(others[:1000])) > 10))
+
+
 def zeros_warning(samples: FloatArray) -> tuple[str, ...]:
     """Some tools write 0 for an intensity that they did not measure."""
-    zeros, least = np.sum(samples == 0), np.min(samples, where=samples != 0, initial=np.inf)
-    if not zeros or least < 100:
+    if not zeros_for_missing(samples):
         return ()
+    zeros, least = np.sum(samples == 0), samples[samples != 0].min()
     return (
         f"{zeros} value(s) are 0, and all others are at least {least:.3g}. If 0 means missing, as "
         "in MaxQuant's tables, make those values NA, and take logarithms of the rest.",

@@ -7,11 +7,11 @@ The main functions are also available as `sparsenorm.analyze` and so on.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sparsenorm.inference._analysis import BETWEEN_0_AND_1 as BETWEEN_0_AND_1
 from sparsenorm.inference._analysis import INTERVAL_HOLDS_ZERO as INTERVAL_HOLDS_ZERO
-from sparsenorm.inference._analysis import LooksLikePValues as LooksLikePValues
 from sparsenorm.inference._analysis import analyze
+from sparsenorm.inference._analysis import analyze_unscreened as analyze_unscreened
 from sparsenorm.inference._calibration import NullSample
+from sparsenorm.inference._dates import out_of_order as out_of_order
 from sparsenorm.inference._inputs import RhoEstimate
 from sparsenorm.inference._inputs import aligned as aligned
 from sparsenorm.inference._inputs import require_size as require_size
@@ -23,10 +23,10 @@ from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._result import format_pvalue as format_pvalue
 from sparsenorm.inference._series import NotCentred as NotCentred
 from sparsenorm.inference._series import estimate_series_rho
-from sparsenorm.inference._series import out_of_order as out_of_order
-from sparsenorm.inference._sigma import REPEATED as REPEATED
+from sparsenorm.inference._series import off_centre as off_centre
 from sparsenorm.inference._sigma import estimate_sigma
 from sparsenorm.inference._sigma import masked_zeros as masked_zeros
+from sparsenorm.inference._warnings import repeats as repeats
 
 if TYPE_CHECKING:
     from sparsenorm.groups import compare_groups, estimate_rho, two_group_scores

@@ -26,11 +26,11 @@ from sparsenorm.inference._interval import interval_of
 from sparsenorm.inference._norm import norm_of
 from sparsenorm.inference._pvalue import pvalue_of
 from sparsenorm.inference._result import Analysis, format_pvalue, span
-from sparsenorm.inference._series import off_centre, out_of_order
+from sparsenorm.inference._series import series_warnings
 from sparsenorm.inference._setting import Setting, is_fit
 from sparsenorm.inference._shape import FITTED_TAILS, fit_shape
-from sparsenorm.inference._sigma import tuned_sigma
-from sparsenorm.inference._warnings import heavy_tails, repeated_values, wider_than_sigma
+from sparsenorm.inference._sigma import REPEATED, tuned_sigma
+from sparsenorm.inference._warnings import heavy_tails, repeats, wider_than_sigma
 
 BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -187,13 +187,47 @@ def analyze(
     >>> round(result.norm), result.pvalue < 1e-10
     (37, True)
     """
+    result = analyze_unscreened(**locals())
+    values = checks.as_vector(checks.observations(y)).astype(np.float64, copy=False)
+    alerts = _screen(values[np.isfinite(values)])
+    if isinstance(rho, RhoEstimate) and rho.dof == 0:
+        alerts += series_warnings(values[np.isfinite(values)], getattr(y, "index", None))
+    return replace(result, warnings=(*alerts, *result.warnings))
+
+
+def _screen(values: FloatArray) -> list[str]:
+    """Signs that the numbers are no scores."""
+    alerts = []
+    if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
+        warnings.warn(BETWEEN_0_AND_1, LooksLikePValues, stacklevel=3)
+        alerts.append(BETWEEN_0_AND_1)
+    for value, count in islice(repeats(values), 3):
+        alerts.append(REPEATED.format(count, len(values), value))
+    return alerts
+
+
+def analyze_unscreened(
+    y: ArrayLike,
+    *,
+    rho: float | RhoEstimate | None = None,
+    cov: Any = None,
+    s: int | None,
+    sigma: float | None,
+    variances: ArrayLike | None = None,
+    alpha: float,
+    rng: Seed = None,
+    drop_missing: bool = False,
+    n_resamples: int = 0,
+    margins: str = "gaussian",
+) -> Analysis:
+    """`analyze`, for a caller that has made sure by itself that the numbers are scores."""
     values = checks.as_vector(checks.observations(y)).astype(np.float64, copy=False)
     if values.ndim != 1:
         raise ValueError(f"y must be one vector of scores, got shape {values.shape}")
     nothing_given = rho is None and cov is None
     source = ANY_CORRELATION if nothing_given else None
-    is_series = isinstance(rho, RhoEstimate) and rho.dof == 0
     if isinstance(rho, RhoEstimate):
+        is_series = rho.dof == 0
         if rho.d != len(values) or variances is not None:
             raise ValueError(f"rho was estimated for {rho.d} scores of equal variance: y differs")
         origin = "the series, taken to be stationary with short memory," if is_series else "samples"
@@ -209,12 +243,6 @@ def analyze(
         values, rho, cov, variances = without_missing(values, rho, cov, variances)
     checks.require_finite("y", values)
     alerts: tuple[str, ...] = ()
-    if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
-        warnings.warn(BETWEEN_0_AND_1, LooksLikePValues, stacklevel=2)
-        alerts += (BETWEEN_0_AND_1,)
-    alerts += tuple(islice(repeated_values(values), 3))
-    if is_series and np.ptp(values) > 0:
-        alerts += off_centre(values) + out_of_order(index)
     bound, model, diagonal = dependence(values.shape, rho, cov, variances)
     setting = Setting.of(len(values), bound, s, sigma, diagonal, margins)
     if source is None and model:

@@ -10,13 +10,14 @@ from scipy import special
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
+from sparsenorm.inference._dates import out_of_order
 from sparsenorm.inference._inputs import RhoEstimate
 
 _SHORTEST = 50
 
 
 class NotCentred(UserWarning):
-    """The series does not seem to vary around 0."""
+    """The series does not seem to vary around 0, or to be in order."""
 
 
 def _periodogram(y: FloatArray) -> FloatArray:
@@ -28,49 +29,30 @@ def _periodogram(y: FloatArray) -> FloatArray:
     return np.asarray(power / power.mean())
 
 
-def off_centre(y: FloatArray) -> tuple[str, ...]:
-    """A warning if the series is further from 0 than its own slow movements explain."""
+def off_centre(y: FloatArray) -> bool:
+    """Whether the series is further from 0 than its own slow movements explain."""
     median = np.median(y)
     spread = np.median(np.abs(y - median)) / special.ndtri(0.75)
     slow = max(1.0, _periodogram(y)[: math.isqrt(len(y))].mean())
     # Spikes move only the mean, and skewed noise only the median.
-    if min(abs(median), abs(y.mean())) <= 5 * spread * math.sqrt(slow / len(y)):
-        return ()
-    return (
-        f"The series is not centred: its median is {median:.3g}, and its spread {spread:.3g}. The "
-        "noise is assumed to have mean 0, so this offset passes for noise or for signal, and can "
-        "hide a large event. Subtract the median, or the known baseline, first.",
-    )
+    return bool(min(abs(median), abs(y.mean())) > 5 * spread * math.sqrt(slow / len(y)))
 
 
-def _as_dates(labels: Any, dayfirst: bool) -> Any:
-    """The labels that are dates, or None unless nearly all that are not missing are."""
-    import pandas as pd  # Whoever has labels has loaded it already.
-
-    if labels.dtype.kind == "M":
-        return pd.Index(labels).dropna()
-    for part in (labels[:100], labels):  # A long list of other text is slow to reject.
-        with warnings.catch_warnings(action="ignore"):
-            texts = pd.Index([x for x in map(str, part) if x.strip() not in ("", "NA", "nan")])
-            dates = pd.to_datetime(texts, dayfirst=dayfirst, utc=True, errors="coerce").dropna()
-        if len(dates) <= 0.98 * len(texts):
-            return None
-    return dates
-
-
-def out_of_order(labels: Any) -> tuple[str, ...]:
-    """A warning if these labels are dates, which however they are read neither rise nor fall."""
-    if getattr(labels, "dtype", np.dtype(int)).kind not in "MOT":
-        return ()
-    readings = [x for dayfirst in (False, True) if (x := _as_dates(labels, dayfirst)) is not None]
-    if not readings or any(
-        x.is_monotonic_increasing or x.is_monotonic_decreasing for x in readings
-    ):
-        return ()
-    return (
-        "The dates of the series are out of order. Shuffled values look independent, so rho comes "
-        "out too small, and false alarms follow. Sort the rows by date first.",
-    )
+def series_warnings(y: FloatArray, labels: Any) -> list[str]:
+    """A warning if the series is off centre, and one if its labels are dates out of order."""
+    found = []
+    if np.ptp(y) > 0 and off_centre(y):
+        found.append(
+            f"The series is not centred: its median is {np.median(y):.3g}. The noise is assumed to "
+            "have mean 0, so this offset passes for noise or for signal, and can hide a large "
+            "event. Subtract the median, or the known baseline, first."
+        )
+    if out_of_order(labels):
+        found.append(
+            "The dates of the series are out of order. Shuffled values look independent, so rho "
+            "comes out too small, and false alarms follow. Sort the rows by date first."
+        )
+    return found
 
 
 def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
@@ -120,10 +102,8 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
         )
     if values.min() == values.max():
         raise ValueError("y is constant, so it says nothing about its correlation")
-    for text in off_centre(values):
+    for text in series_warnings(values, getattr(y, "index", None)):
         warnings.warn(text, NotCentred, stacklevel=2)
-    for text in out_of_order(getattr(y, "index", None)):
-        warnings.warn(text, stacklevel=2)
     d, power = len(values), _periodogram(values)
     squares = np.mean(power**2)
     rho = math.sqrt(d * max(1.0, squares / 2))

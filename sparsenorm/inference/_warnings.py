@@ -11,7 +11,6 @@ from sparsenorm.inference._pvalue import fitted_log10_pvalue, pvalue_of
 from sparsenorm.inference._result import format_pvalue
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._shape import fit_shape
-from sparsenorm.inference._sigma import REPEATED
 
 # The evidence of heavy tails that earns a warning: if the fitted tails explain the signal away, and
 # even if they do not.
@@ -21,8 +20,8 @@ _FEWEST = 100  # The median of fewer scores says too little about sigma.
 _NEAR = 5  # Neighbouring values on each side, which show how often a value should occur.
 
 
-def repeated_values(y: FloatArray) -> Iterator[str]:
-    """A warning for each value that occurs far more often than rounding or blocks explain.
+def repeats(y: FloatArray) -> Iterator[tuple[float, int]]:
+    """Each value that occurs far more often than rounding or blocks explain, and its count.
 
     It must occur three times as often as either neighbour, and as its negative: a discrete
     statistic repeats both signs. The most frequent value comes first.
@@ -46,7 +45,7 @@ def repeated_values(y: FloatArray) -> Iterator[str]:
         expected = (counts[near].sum() - counts[i]) * steps.min() / steps.sum()
         chance = special.pdtrc(counts[i] // copies - 2, expected / copies)
         if len(values) * chance < 1e-3:
-            yield REPEATED.format(counts[i], len(y), values[i] + 0.0)
+            yield float(values[i]) + 0.0, int(counts[i])
 
 
 def heavy_tails(y: FloatArray, setting: Setting, alpha: float) -> Iterator[str]:

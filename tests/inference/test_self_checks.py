@@ -59,12 +59,15 @@ def test_rounding_blocks_and_spikes_are_no_such_value(digits, size):
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y"])
-def test_dates_out_of_order_get_a_warning(answer, in_empty_folder, form):
+def test_dates_out_of_order_are_noticed(answer, refusal, in_empty_folder, form):
     series = pd.Series(Z, pd.date_range("2019-01-01", periods=1000, name="date"), name="anomaly")
     shuffled = series.sample(frac=1, random_state=0)
     for rows, wrong in ((series, False), (series[::-1], False), (shuffled, True)):
         rows.to_csv("a.csv", date_format=form)
-        assert ("out of order" in said(answer("a.csv", "--rho", "series"))) == wrong
+        if wrong:
+            assert "out of order" in refusal("a.csv", "--rho", "series")
+        else:
+            assert answer("a.csv", "--rho", "series")["d"] == 1000
     assert "out of order" not in said(answer("a.csv"))
     with pytest.warns(UserWarning, match="out of order"):
         fit = sn.estimate_series_rho(shuffled)
@@ -87,11 +90,16 @@ DAYS = pd.date_range("2019-01-01", periods=1000)
         {"when": np.where(PLACE == 7, "unknown", DAYS.strftime("%Y-%m-%d"))},
     ],
 )
-def test_dates_are_found_wherever_they_stand_and_as_numbers(answer, in_empty_folder, columns):
+def test_dates_are_found_wherever_they_stand_and_as_numbers(
+    answer, refusal, in_empty_folder, columns
+):
     rows = pd.DataFrame(columns | {"z": Z})
     for order, wrong in ((PLACE, False), (PLACE[::-1], False), (PLACE * 377 % 1000, True)):
         rows.iloc[order].to_csv("a.csv", index=False)
-        assert ("out of order" in said(answer("a.csv", "--rho", "series"))) == wrong
+        if wrong:
+            assert "out of order" in refusal("a.csv", "--rho", "series")
+        else:
+            assert answer("a.csv", "--rho", "series")["d"] == 1000
 
 
 def test_shuffled_row_names_are_no_dates(answer, in_empty_folder):
@@ -179,16 +187,15 @@ def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
 def test_t_statistics_are_questioned_only_under_gaussian_margins(answer, in_empty_folder):
     pd.DataFrame({"t": np.random.default_rng(0).standard_t(5, 500)}).to_csv("t.csv", index=False)
     for margins in ("gaussian", "student:5"):
-        text = said(answer("t.csv", "--sigma", 1.3, "--margins", margins))
-        assert ("holds t-statistics" in text) == (margins == "gaussian")
+        text = said(answer("t.csv", "--sigma", 3, "--margins", margins), "notes")
+        assert ("may be t-statistics" in text) == (margins == "gaussian")
 
 
-def test_a_margin_named_for_converted_scores_is_questioned(answer, in_empty_folder):
+def test_a_margin_named_for_converted_scores_is_questioned(answer, refusal, in_empty_folder):
     t = np.random.default_rng(0).standard_t(6, 500)
     pd.DataFrame({"t": t, "P": 2 * stats.t.sf(abs(t), 6)}).to_csv("t.csv", index=False)
-    for margins in ("gaussian", "student:6"):
-        text = " ".join(answer("t.csv", "--sigma", 1, "--margins", margins)["warnings"])
-        assert ("--margins was applied" in text) == (margins != "gaussian")
+    assert "Leave out --margins" in refusal("t.csv", "--sigma", 1, "--margins", "student:6")
+    assert answer("t.csv", "--sigma", 1.22, "--margins", "student:6", "--as-is")["pvalue"] > 0.05
 
 
 def test_a_broad_signal_under_the_right_sigma_is_seldom_put_down_to_sigma():

@@ -69,14 +69,14 @@ def test_a_series_keeps_the_level_and_most_of_the_power(noise, sigma, height):
     assert rejected(y, sn.estimate_series_rho) > power - 0.15
 
 
-def test_an_uncentred_series_gets_a_warning_and_a_centred_one_shows_its_event(answer):
+def test_an_uncentred_series_is_stopped_and_a_centred_one_shows_its_event(answer, refusal):
     rings = datasets.tree_rings().to_numpy().copy()
     rings[100] += 8 * rings.std()
     with pytest.warns(UserWarning, match="not centred"):
         sn.estimate_series_rho(rings)
     np.savetxt("raw.txt", rings)
     np.savetxt("centred.txt", rings - rings.mean())
-    assert "not centred" in said(answer("raw.txt", "--rho", "series"))
+    assert "not centred" in refusal("raw.txt", "--rho", "series")
     centred = answer("centred.txt", "--rho", "series")
     assert "not centred" not in said(centred)
     assert centred["pvalue"] < 1e-6

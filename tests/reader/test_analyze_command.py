@@ -92,7 +92,8 @@ def test_workbooks_arrays_and_standard_input(answer, monkeypatch):
         assert_same(answer(source, *KNOWN), expected)
     for narrow in ((1e5 * Z).astype(np.int32), Z.astype(np.float32)):
         np.save("narrow.npy", narrow)
-        assert_same(answer("narrow.npy", *KNOWN), sn.analyze(narrow.astype(float), rho=5, sigma=1))
+        got = answer("narrow.npy", *KNOWN, "--as-is")
+        assert_same(got, sn.analyze(narrow.astype(float), rho=5, sigma=1))
 
 
 def test_columns_are_chosen_by_name(answer, refusal):
@@ -116,7 +117,8 @@ def test_columns_are_chosen_by_name(answer, refusal):
         (CSV + "x,1,5\n", "line 14 has 3 cells"),
         ("g z n\na 1 5\nb 2\nc 3 5\nd 1 5\n", "line 3 has fewer than 3 cells"),
         ("g\tz\na\t1,234\nb\t2,500\n", "decimal comma or a thousands separator"),
-        (CSV + "x,NA\n\ny,inf\n", "2 score(s) are missing or infinite, the first at line 14"),
+        (CSV + "x,NA\n\ny,NA\n", "2 score(s) are missing, the first at line 14"),
+        (CSV + "x,NA\n\ny,inf\n", "1 score(s) are infinite"),
         ('z\n1\n""\n2\n', "the first at line 3"),
         (gzip.compress(CSV.encode())[:-20], "damaged or cut short"),
         ("snp,bp,z\na,10,1.5\nb,20,\nc,30,\n", "2 score(s) are missing"),
@@ -155,13 +157,13 @@ def test_huge_scores_print_ever_smaller_pvalues(capsys):
     assert exponents == sorted(exponents, reverse=True)
 
 
-def test_unusual_but_valid_scores(answer):
+def test_unusual_but_valid_scores(answer, refusal):
     assert answer(save("2.5\n"), "--rho", 1, "--sigma", 1)["d"] == 1
     assert answer(save("2.5\n"), "--rho", 1)["interval"] == [0, None]
-    assert "look like p-values" in answer(save(rows("0.0{i}")), *KNOWN)["stderr"]
+    assert "look like p-values" in refusal(save(rows("0.0{i}")), *KNOWN)
     with pytest.warns(UserWarning, match="look like p-values"):
         sn.analyze(np.linspace(0.01, 1, 50), rho=10)
-    shifted = answer(save(rows("1{i}")), "--rho", 5)
+    shifted = answer(save(rows("1{i}")), "--rho", 5, "--accept", "scale")
     assert "A shift in most of them would pass for noise" in " ".join(shifted["assumptions"])
 
 
@@ -236,7 +238,7 @@ def test_shuffled_row_numbers_are_labels_too(answer):
     cov = NOISE.toarray() * np.outer(*[np.linspace(3, 1, D)] * 2)
     pd.DataFrame(cov).to_csv("cov.csv")
     pd.Series(Z, name="z").sort_values().to_csv("z.csv")
-    got = answer("z.csv", "--cov", "cov.csv", "--sigma", 1)
+    got = answer("z.csv", "--cov", "cov.csv", "--sigma", 1, "--as-is")
     np.testing.assert_allclose(got["interval"], sn.analyze(Z, cov=cov, sigma=1).interval)
 
 
@@ -245,7 +247,7 @@ def test_shuffled_row_numbers_are_labels_too(answer):
     [
         ("0\n1.5\n-2.25\n0.5\n", [], 4, "read as a number"),
         ("0\n1.5\n-2.25\n0.5\n", ["--column", "0"], 3, "header that pandas writes"),
-        ("0\n1.5\n0.0\n0.5\n", [], 3, "header that pandas writes"),
+        ("0\n1.5\n0.0\n0.5\n", [], 4, "read as a number"),
     ],
 )
 def test_a_first_line_of_0_is_accounted_for(tmp_path, capsys, text, options, d, note):

@@ -182,7 +182,7 @@ def test_pairs_are_used_when_named_and_remarked_on_when_not(answer, refusal, dat
     samples.to_csv("data.csv")
     command = ("data.csv", "--groups", "sheet.csv", "--group-column", "arm")
     assert_same(answer(*command, "--strata", "donor"), paired)
-    assert "'donor' looks like pairs" in said(answer(*command))
+    assert "'donor' looks like pairs" in refusal(*command)
     assert "no column called 'twin'" in refusal(*command, "--strata", "twin")
     save("Our study,,,\n" + Path("sheet.csv").read_text(), "sheet.csv")
     assert_same(answer(*command, "--strata", "donor"), paired)
@@ -194,9 +194,8 @@ def test_pairs_are_used_when_named_and_remarked_on_when_not(answer, refusal, dat
             assert_same(answer("inside.csv", "--groups", "arm", "--strata", "donor"), paired)
     for name in ("donor", "pair", "Block"):
         inside.rename(columns={"donor": name}).to_csv("inside.csv")
-        got = answer("inside.csv", "--groups", "arm")
-        assert got["d"] == D
-        assert f"--strata {name}" in said(got)
+        assert f"--strata {name}" in refusal("inside.csv", "--groups", "arm")
+        assert answer("inside.csv", "--groups", "arm", "--ignore", name)["d"] == D
 
 
 def test_a_sample_with_no_group_is_refused(refusal, data):

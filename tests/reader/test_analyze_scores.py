@@ -13,7 +13,6 @@ from scipy import stats
 import sparsenorm as sn
 from sparsenorm import covariance
 from sparsenorm._reader.files import _text
-from sparsenorm.cli import main
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -40,16 +39,28 @@ def table(name="scores.tsv", **columns):
         {"BETA": Z * SE, "P": P},
         {"OR": np.exp(Z * SE), "p": P},
         {"effect": np.exp(Z * SE), "SE": SE, "pval": P},
-        {"BETA": Z * SE * (1 + Z**2), "SE": SE, "p.value": P},
-        {"Z": 1.3 * Z, "LOG10P": -np.log10(P)},
+        {"OR": np.exp(Z * SE), "SE": SE * np.exp(Z * SE), "P": P},
+        {"t": np.sign(Z) * stats.t.isf(P / 2, 3 + 40 * SE), "p": P},
     ],
     ids=lambda columns: " ".join(columns),
 )
 def test_scores_that_contradict_their_p_values_are_rebuilt(answer, columns):
     got = answer(table(**columns), *KNOWN)
     assert_same(got, RIGHT, rtol=1e-6)
-    assert "contradict" in got["warnings"][0]
-    assert "contradict" in got["stderr"]
+    assert re.search("converted|rebuilt", said(got, "notes"))
+    assert not got["warnings"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"BETA": Z * SE * (1 + Z**2), "SE": SE, "p.value": P},
+        {"Z": 1.6 * Z, "LOG10P": -np.log10(P)},
+    ],
+)
+def test_a_contradiction_that_decides_is_a_stop(answer, refusal, columns):
+    assert "contradict" in refusal(table(**columns), *KNOWN)
+    assert_same(answer("scores.tsv", *KNOWN, "--pvalues", list(columns)[-1]), RIGHT, rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -76,21 +87,23 @@ def test_a_score_beyond_the_smallest_p_value_is_kept(answer):
 
 
 def test_what_cannot_be_rebuilt_is_refused(answer, refusal):
-    assert "odds ratios" in refusal(table(OR=np.exp(Z * SE)), *KNOWN)
+    assert "holds ratios" in refusal(table(OR=np.exp(Z * SE)), *KNOWN)
     assert "odds ratios" in refusal(table(effect=np.exp(Z * SE), SE=SE), *KNOWN)
     assert "chi-squares" in refusal(table(CHISQ=Z**2), *KNOWN)
-    assert "No score is negative" in said(answer(table(value=Z**2), *KNOWN))
-    assert "t-statistics" in said(answer(table(t=Z), *KNOWN))
-    assert "in no way that we know" in said(answer(table(Z=Z, P=P[::-1]), *KNOWN))
+    assert_same(answer("scores.tsv", *KNOWN, "--df", 1), RIGHT, rtol=1e-6)
+    assert "chi-squares" in refusal(table(value=Z**2), *KNOWN)
+    assert "do not hang on that" in said(answer(table(t=Z), *KNOWN), "notes")
+    assert "in no way that we know" in said(answer(table(Z=Z, P=P[::-1]), *KNOWN), "notes")
     assert_same(answer("scores.tsv", *KNOWN, "--as-is"), RIGHT)
 
 
 @pytest.mark.parametrize("name", ["Pr(>|t|)", "Pr...t..", "P>|t|", "p.value"])
-def test_a_table_of_regressions_is_checked_against_its_p_values(answer, name):
+def test_a_table_of_regressions_is_checked_against_its_p_values(answer, refusal, name):
     t = np.sign(Z) * stats.t.isf(P / 2, 4)
     columns = {"Estimate": t * SE, "Std. Error": SE, "t value": t}
     assert_same(answer(table(**columns, **{name: P}), *KNOWN), RIGHT, rtol=1e-6)
-    assert "t-statistics" in said(answer(table(**columns), *KNOWN))
+    assert "t-statistics" in refusal(table(**columns), *KNOWN)
+    assert_same(answer("scores.tsv", *KNOWN, "--df", 4), RIGHT, rtol=1e-6)
 
 
 def test_a_bound_in_place_of_the_first_p_value_loses_no_row(answer):
@@ -105,22 +118,26 @@ def test_a_bound_in_place_of_the_first_p_value_loses_no_row(answer):
 def test_a_column_of_p_values_is_turned_into_scores(answer, name, values):
     got = answer(table(N=900, **{name: values}), "--column", name, *KNOWN)
     assert_same(got, RIGHT, rtol=1e-6)
-    assert "holds p-values" in said(got)
+    assert "rebuilt from the p-values" in said(got, "notes")
     assert_same(answer(table(**{name: Z}), *KNOWN), RIGHT)
 
 
 def test_p_values_of_0_do_not_erase_the_strongest_scores(answer, refusal):
     z = np.r_[9, Z[1:]]
     p = (2 * stats.norm.sf(np.abs(z))).round(3)
-    assert "are 0, the first at line 2" in refusal(table(BETA=z * SE, P=p), *KNOWN)
+    assert "only a bound, the first at line 2" in refusal(table(BETA=z * SE, P=p), *KNOWN)
     assert_same(answer(table(CHISQ=z**2, P=p), *KNOWN), sn.analyze(z, rho=31, sigma=1), 1e-6)
-    assert "understated" in said(answer(table(BETA=z * SE, P=[0, 1e-40, *P[2:]]), *KNOWN))
+    got = answer(table(BETA=z * SE, P=[0, 1e-40, *P[2:]]), *KNOWN, "--accept", "bounds")
+    assert np.abs(got["clear_values"]) == pytest.approx([stats.norm.isf(0.5e-40)] * 2)
 
 
-def test_scores_whose_p_value_is_withheld_are_pointed_out(answer):
+def test_a_score_whose_p_value_is_withheld_is_neither_used_nor_lost_unasked(answer, refusal):
     name = table(stat=np.r_[9, Z[1:]], pvalue=["NA", *P[1:]])
-    assert "no p-value, the first at line 2" in said(answer(name, *KNOWN))
-    assert_same(answer(name, *KNOWN, "--drop-missing"), sn.analyze(Z[1:], rho=31, sigma=1))
+    for more in ([], ["--drop-missing"]):
+        assert "no p-value, the first at line 2" in refusal(name, *KNOWN, *more)
+    got = answer(name, *KNOWN, "--drop-missing", "--accept", "loss")
+    assert_same(got, sn.analyze(Z[1:], rho=31, sigma=1))
+    assert answer(name, *KNOWN, "--as-is")["clear_values"] == [9]
 
 
 def test_an_empty_column_of_effects_gives_way_to_the_odds_ratios(answer):
@@ -144,39 +161,34 @@ def test_covariate_rows_are_refused(refusal, name):
     assert "line 3" in message
 
 
-def test_a_repeated_identifier_is_reported(answer):
-    assert "first at line 201" in said(answer(table(SNP=[*IDS[:-1], IDS[4]], Z=Z), *KNOWN))
-    assert not answer(table(SNP=[".", ".", *IDS[2:]], Z=Z), *KNOWN)["warnings"]
+def test_a_few_rows_may_share_an_identifier(answer):
+    assert_same(answer(table(SNP=[*IDS[:-1], IDS[4]], Z=Z), *KNOWN), RIGHT)
+    assert_same(answer(table(SNP=[".", ".", *IDS[2:]], Z=Z), *KNOWN), RIGHT)
 
 
-def test_masked_zeros_are_left_out_and_rounded_ones_are_not(answer):
+def test_masked_zeros_are_left_out_and_rounded_ones_are_not(answer, refusal):
     np.savetxt("map.txt", np.r_[Z, np.zeros(150)])
-    got = answer("map.txt", "--rho", 31)
-    assert_same(got, sn.analyze(Z, rho=31))
-    assert "150 of the 350 scores are exactly 0" in said(got)
+    assert "150 of the 350 scores are exactly 0" in refusal("map.txt", "--rho", 31)
+    assert_same(answer("map.txt", "--rho", 31, "--drop-zeros"), sn.analyze(Z, rho=31))
     for decimals in (0, 1):
         np.savetxt("map.txt", Z.round(decimals))
         assert answer("map.txt", *KNOWN)["d"] == D
 
 
-def test_z_scores_with_a_strange_sigma_say_first_what_1_would_give(capsys):
-    z = Z + 3 * np.sign(Z)
-    assert main(["analyze", table(z=z), "--rho", "31"]) == 0
-    text = " ".join(capsys.readouterr().out.split())
-    quoted = re.match(r"Warnings - With --sigma 1 the p-value would be (\S+),", text)
-    assert float(quoted[1]) == pytest.approx(sn.analyze(z, rho=31, sigma=1).pvalue, rel=0.06)
-    assert f"{sn.analyze(z, rho=31).sigma:.4g} (estimated)" in text
+def test_z_scores_with_a_strange_sigma_need_the_readers_word(answer, refusal):
+    assert re.search("--sigma 1, .* --sigma estimate", refusal(table(z=2.5 * Z), "--rho", 31))
+    got = answer("scores.tsv", "--rho", 31, "--sigma", "estimate")
+    assert_same(got, sn.analyze(2.5 * Z, rho=31))
 
 
 LD = np.corrcoef(NOISE.sample(900, 2).T)
 FAST = ("--sigma", 1, "--resamples", 0)
 
 
-def test_a_matrix_of_squares_is_suspected(answer):
+def test_a_matrix_of_squares_is_suspected(answer, refusal):
     np.savetxt("ld.txt", LD**2)
-    way_out = re.search(
-        r"r squared.* --rho ([\d.]+)\.", said(answer(table(Z=Z), "--cov", "ld.txt", *FAST))
-    )
+    message = refusal(table(Z=1.2 * Z), "--cov", "ld.txt", *FAST)
+    way_out = re.search(r"r squared.* --rho ([\d.]+)\.", message)
     assert 0 <= float(way_out[1]) - np.linalg.norm(LD) <= 0.01
     for sound in (LD, covariance.Blocks(D, 10, 0.5).toarray()):
         np.savetxt("ld.txt", sound)
@@ -289,12 +301,6 @@ def test_a_hidden_sheet_is_passed_over_and_named(answer):
     got = answer(workbook(("old", ["z", *(5 * Z)]), ("new", ["z", *Z])), *KNOWN)
     assert_same(got, RIGHT)
     assert "'old' is hidden" in said(got, "notes")
-
-
-def test_an_old_openpyxl_is_blamed_and_not_the_workbook(refusal, monkeypatch):
-    book = workbook(("new", ["z", *Z]))
-    monkeypatch.setattr(openpyxl, "__version__", "3.0.1")
-    assert "needs openpyxl 3.1.5" in refusal(book, *KNOWN)
 
 
 @pytest.mark.parametrize(

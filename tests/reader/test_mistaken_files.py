@@ -21,7 +21,7 @@ def test_a_column_that_numbers_epochs_is_no_feature(answer, name):
     table.assign(group=np.where(table[name] < 10, "a", "b")).to_csv("t.csv", index=False)
     got = answer("t.csv", *OPTIONS)
     assert got["d"] == 3
-    assert f"Column {name!r} repeats within the groups" in said(got)
+    assert f"Column {name!r} repeats within the groups" in said(got, "notes")
 
 
 def test_counts_that_separate_the_groups_stay_features(answer):
@@ -33,11 +33,11 @@ def test_counts_that_separate_the_groups_stay_features(answer):
     assert answer("t.csv", *OPTIONS)["d"] == 4
 
 
-def test_a_table_in_long_form_is_named(answer):
+def test_a_table_in_long_form_is_named(refusal):
     rows = [(f"P{i}", "ab"[i % 2], f"r{j}") for i in range(20) for j in range(10)]
     table = pd.DataFrame(rows, columns=["subject", "group", "region"]).assign(value=NOISE[:, 0])
     table.to_csv("t.csv", index=False)
-    assert "one column for each 'region'" in answer("t.csv", *OPTIONS)["warnings"][0]
+    assert "one column for each 'region'" in refusal("t.csv", *OPTIONS)
 
 
 def test_a_nifti_image_is_named(refusal):
@@ -46,14 +46,10 @@ def test_a_nifti_image_is_named(refusal):
     assert "NIfTI image. Save the voxels" in refusal("z.nii.gz", "--sigma", 1)
 
 
-def test_a_z_that_disagrees_with_the_effects_gives_two_readings(answer):
-    table = pd.DataFrame({"z": np.arange(200) % 6 + 1, "beta": 0.3 * NOISE[:, 0], "se": 0.3})
+def test_a_z_that_disagrees_with_the_effects_is_a_stop(answer, refusal):
+    table = pd.DataFrame({"z": 3 * NOISE[:, 1], "beta": 0.3 * NOISE[:, 0], "se": 0.3})
     table.to_csv("t.csv", index=False)
-    got = answer("t.csv", "--sigma", 1)
-    assert (
-        got["pvalue"] == answer("t.csv", "--sigma", 1, "--column", "beta", "--se", "se")["pvalue"]
-    )
-    assert "give --column z" in said(got)
+    assert "Give --column z, or --column beta --se se" in refusal("t.csv", "--sigma", 1)
     table.assign(z=-NOISE[:, 0].round(2)).to_csv("t.csv", index=False)
     assert answer("t.csv", "--sigma", 1)["warnings"] == []
 

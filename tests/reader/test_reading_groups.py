@@ -128,9 +128,7 @@ def test_a_feature_with_a_suspect_name_is_pointed_out_and_can_be_kept(answer, re
     (x.assign(group=GROUPS) if inside else x).to_csv("x.csv")
     sheet()
     command = ("x.csv", "--groups", "group", *FAST) if inside else SHEET
-    got = answer(*command)
-    assert_same(got, right(x.drop(columns="BP")))
-    assert "--keep BP" in said(got)
+    assert "--keep BP" in refusal(*command)
     assert_same(answer(*command, "--keep", "BP"), right(x))
     assert_same(answer(*command, "--ignore", "bp", "g1"), right(x.drop(columns=["BP", "g1"])))
     assert "'PB' is none" in refusal(*command, "--keep", "PB")
@@ -180,25 +178,21 @@ def test_lines_far_longer_than_the_csv_modules_limit(answer, refusal, quoting):
         (np.repeat([1, 2], 10), "follows the groups exactly"),
     ],
 )
-def test_a_column_that_ties_samples_together_is_warned_of(answer, column, words):
-    samples(shift=0).to_csv("x.csv")
+def test_a_column_that_ties_samples_together_stops_a_false_signal(answer, refusal, column, words):
+    codes = pd.factorize(np.array(column))[0]
+    x = samples(shift=0) + 3 * np.random.default_rng(1).standard_normal((N, D))[codes]
+    x.to_csv("x.csv")
     sheet(batch=column)
-    assert words in said(answer(*SHEET))
-    assert words not in said(answer(*SHEET, "--ignore", "batch"))
+    assert words in refusal(*SHEET)
+    assert_same(answer(*SHEET, "--ignore", "batch"), right(x))
 
 
-def test_unrelated_columns_are_seldom_warned_of(answer):
-    rng, count = np.random.default_rng(0), 300
-    samples(shift=0).to_csv("x.csv")
-    sheet(**{f"c{i}": rng.integers(0, rng.choice([2, 3, 5, 40]), N) for i in range(count)})
-    warned = [text for text in answer(*SHEET)["warnings"] if text.startswith("Column")]
-    assert len(warned) < 0.02 * count + 4 * (0.02 * count) ** 0.5
-
-
-def test_a_feature_that_separates_the_groups_is_the_strongest_evidence(answer):
+def test_a_feature_that_separates_the_groups_is_the_strongest_evidence(answer, refusal):
     x = (samples(shift=0) > 0).astype(int)
     x.assign(g3=np.repeat([0, 1], 10), flat=1, group=GROUPS).to_csv("x.csv")
-    got = answer("x.csv", "--groups", "group", "--drop-missing")
+    command = ("x.csv", "--groups", "group", "--drop-missing")
+    assert "--ignore g3. If they are measured, give --keep g3" in refusal(*command)
+    got = answer(*command, "--keep", "g3")
     assert got["d"] == D
     assert got["pvalue"] < 0.002 < right(x).pvalue
     assert "separate the groups perfectly: 'g3'" in said(got)

@@ -1,4 +1,4 @@
-"""The rule for scores beside p-values: explain a contradiction, or report the weaker reading."""
+"""The rule for scores beside p-values: explain a contradiction, or stop."""
 
 import re
 import shlex
@@ -41,7 +41,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=12, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.integers(0, 10**6), st.sampled_from([8, 40, D]), st.sampled_from([0, 1, 3, 8]))
+@given(st.integers(0, 10**6), st.sampled_from([8, 40, D]), st.sampled_from([0, 1, 3, 6]))
 def test_right_scores_are_never_changed_or_warned_of(answer, form, seed, d, spikes):
     z = np.random.default_rng(seed).standard_normal(d) + 6 * (np.arange(d) < spikes)
     assume(form != "threshold" or np.sum(FORMS[form](z) < 1) != 1)  # The next test has that case.
@@ -50,11 +50,9 @@ def test_right_scores_are_never_changed_or_warned_of(answer, form, seed, d, spik
     assert d == 8 or warnings_on_reading(got) == []
 
 
-def test_one_pvalue_below_1_cannot_confirm_a_threshold(answer):
+def test_one_pvalue_below_1_cannot_confirm_a_threshold(refusal):
     z = NULL[:8] + 6 * (np.arange(8) == 0)  # Some threshold would fit any one p-value.
-    got = answer(table(beta=z * SE[:8], se=SE[:8], p=FORMS["threshold"](z)), *KNOWN)
-    assert got["pvalue"] > right(z).pvalue
-    assert "--as-is" in " ".join(got["warnings"])
+    assert "--as-is" in refusal(table(beta=z * SE[:8], se=SE[:8], p=FORMS["threshold"](z)), *KNOWN)
 
 
 def test_the_relation_is_named(answer):
@@ -70,7 +68,7 @@ def test_students_t_is_converted_whatever_its_p_values(answer, form, z):
     assert fitted["interval"] == pytest.approx(right(z).interval, rel=0.01)
     got = answer(table(t=t, DF=8, p=FORMS[form](z)), *KNOWN, "--drop-missing")
     assert_same(got, right(z), rtol=1e-6)
-    assert "Student" in said(got)
+    assert "Student" in said(got, "notes")
     assert "false discoveries" in said(answer("s.csv", *KNOWN, "--as-is"))
 
 
@@ -86,24 +84,23 @@ def test_null_t_statistics_never_pass_for_stronger_z_scores(answer, form, seed, 
         assert got["pvalue"] > min(0.05, right(z).pvalue / 2)
 
 
-def test_a_contradiction_in_a_few_rows_of_a_long_file_is_found(answer):
+def test_a_contradiction_in_a_few_rows_of_a_long_file_is_found(answer, refusal):
     z = np.random.default_rng(0).standard_normal(50_000)
     for form in ("two-sided", "FDR"):
         assert not answer(table(z=z.round(2), p=FORMS[form](z)), *KNOWN)["warnings"]
     wrong = np.where(np.arange(len(z)) == 7, 9, z)
-    assert "contradict" in said(answer(table(z=z, p=two_sided(wrong)), *KNOWN))
-    assert "contradict" in said(answer(table(z=wrong, p=two_sided(z)), *KNOWN))
+    assert "contradict" in refusal(table(z=z, p=two_sided(wrong)), *KNOWN)
+    assert "contradict" in refusal(table(z=wrong, p=two_sided(z)), *KNOWN)
 
 
 @pytest.mark.parametrize("name", ["p", "lrt-pvalue", "score_pval", "Pr(>|z|)", "P value"])
 @pytest.mark.parametrize("wrong", ["scores", "p-values"])
-def test_of_two_readings_the_weaker_is_reported_and_the_other_can_be_had(answer, name, wrong):
-    z, p = (SIGNAL, two_sided(NULL)) if wrong == "scores" else (NULL, two_sided(SIGNAL))
-    got = answer(table(z=z, **{name: p}), *KNOWN)
-    assert_same(got, right(NULL), rtol=1e-6)
-    quoted, option = re.search(r"would be (\S+), .* give (.*)\.$", said(got)).groups()
-    assert float(quoted) == pytest.approx(right(SIGNAL).pvalue, rel=0.06)
-    assert_same(answer("s.csv", *KNOWN, *shlex.split(option)), right(SIGNAL), rtol=1e-6)
+def test_each_of_two_readings_can_be_had_by_the_option_that_is_named(answer, refusal, name, wrong):
+    z, other = (SIGNAL, NULL) if wrong == "scores" else (NULL, SIGNAL)
+    message = refusal(table(z=z, **{name: two_sided(other)}), *KNOWN)
+    options = re.search(r"give (--pvalues .*)\. If .* give (--as-is)", message).groups()
+    for option, expected in zip(options, (other, z), strict=True):
+        assert_same(answer("s.csv", *KNOWN, *shlex.split(option)), right(expected), rtol=1e-6)
 
 
 def test_p_values_of_something_else_are_passed_over(answer):
@@ -113,16 +110,17 @@ def test_p_values_of_something_else_are_passed_over(answer):
     assert not answer(table(z=SIGNAL, p=two_sided(NULL)), *KNOWN, "--ignore", "p")["warnings"]
 
 
-def test_folded_p_values_alone_make_no_discovery(answer):
-    got = answer(table(n=range(D, 0, -1), p=two_sided(NULL) / 2), "--column", "p", *KNOWN)
-    assert_same(got, right(NULL), rtol=1e-6)
-    assert answer("s.csv", "--pvalues", "p", *KNOWN)["pvalue"] < 1e-6
+def test_folded_p_values_alone_make_no_discovery(answer, refusal):
+    assert "one-sided" in refusal(table(p=two_sided(NULL) / 2), *KNOWN)
+    assert_same(answer("s.csv", *KNOWN, "--pvalues-are", "halved"), right(NULL), rtol=1e-6)
+    assert "filtered" in refusal("s.csv", "--pvalues", "p", *KNOWN)
 
 
-def test_a_bound_in_place_of_a_p_value_is_never_dropped(answer):
-    got = answer(table(beta=SIGNAL * SE, p=FORMS["censored"](SIGNAL)), *KNOWN, "--drop-missing")
-    assert got["d"] == D
-    assert "understated" in said(got)
+def test_a_bound_in_place_of_a_p_value_is_never_dropped(answer, refusal):
+    columns = {"beta": SIGNAL * SE, "p": FORMS["censored"](SIGNAL)}
+    assert "only a bound" in refusal(table(**columns), *KNOWN, "--drop-missing")
+    limits = {"lower": (SIGNAL - 1.959964) * SE, "upper": (SIGNAL + 1.959964) * SE}
+    assert_same(answer(table(**columns, **limits), *KNOWN), right(SIGNAL), rtol=1e-3)
 
 
 def test_ties_are_kept_unless_asked(answer):
@@ -131,15 +129,16 @@ def test_ties_are_kept_unless_asked(answer):
     z = ((a - b) / np.sqrt(np.maximum(a + b, 1)))[a + b > 0]
     got = answer(table(z=z, p=two_sided(z)), *KNOWN)
     assert_same(got, right(z))
-    assert "--drop-zeros" in said(got) and "remove them" not in said(got)
+    assert not got["warnings"]
     assert_same(answer("s.csv", *KNOWN, "--drop-zeros"), right(z[z != 0]))
 
 
-def test_a_filtered_table_is_noticed_and_a_strong_signal_is_not(answer):
+def test_a_filtered_table_is_noticed_and_a_strong_signal_is_not(answer, refusal):
     z = np.random.default_rng(4).standard_normal(3000)
     for cut in (1, 1.96, 2.3):
-        assert "filtered" in said(answer(table(z=z[abs(z) > cut]), *KNOWN))
-    assert not answer(table(z=(NULL + 7) * np.sign(NULL[::-1])), *KNOWN)["warnings"]
+        assert "filtered" in refusal(table(z=z[abs(z) > cut]), *KNOWN)
+    strong = (NULL + 7) * np.sign(NULL[::-1])
+    assert_same(answer(table(z=strong, p=two_sided(strong)), *KNOWN), right(strong))
 
 
 def test_a_coordinate_is_not_a_z_score(answer, refusal):
@@ -153,7 +152,7 @@ def test_a_column_that_describes_the_test_is_not_a_covariate(answer, refusal):
     assert_same(answer(table(test=kinds, z=SIGNAL), *KNOWN), right(SIGNAL))
     twice = table(id=np.repeat([f"m{i}" for i in range(D // 2)], 2), test=kinds, z=SIGNAL)
     assert "--ignore test" in refusal(twice, *KNOWN)
-    assert_same(answer(twice, *KNOWN, "--ignore", "test"), right(SIGNAL))
+    assert_same(answer(twice, *KNOWN, "--ignore", "test", "--accept", "repeats"), right(SIGNAL))
     assert "no column called 'tset'" in refusal(twice, *KNOWN, "--ignore", "tset")
 
 

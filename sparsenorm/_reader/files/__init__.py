@@ -1,13 +1,23 @@
 """From bytes to labelled tables, as people save them. There is no statistics here."""
 
 from sparsenorm._reader.files._cells import MISSING, is_missing, is_number, key, plain_number
-from sparsenorm._reader.files._known import COLUMNS, LIKE_PVALUES, LOGARITHM, READS, ROW_NAMES
+from sparsenorm._reader.files._known import (
+    ADJUSTED,
+    COLUMNS,
+    INTERCEPTS,
+    LIKE_PVALUES,
+    LOGARITHM,
+    READS,
+    ROW_NAMES,
+)
 from sparsenorm._reader.files._matrices import label_columns, read_matrix, without_alleles
 from sparsenorm._reader.files._numbers import numbers_or_nan, to_numbers
 from sparsenorm._reader.files._table import LEADING_ZERO, Table, open_table
 
 __all__ = [
+    "ADJUSTED",
     "COLUMNS",
+    "INTERCEPTS",
     "LEADING_ZERO",
     "LIKE_PVALUES",
     "LOGARITHM",

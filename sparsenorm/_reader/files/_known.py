@@ -7,9 +7,14 @@ from typing import NamedTuple
 _COLUMNS = {
     "z": "z zscore zscores zstat zvalue zval",
     "effect": "beta b effect effectsize estimate coef logor logfc log2fc log2foldchange avglogfc "
-    "avglog2fc",
-    "ratio": "or oddsratio hr hazardratio",
-    "error": "se stderr stderror standarderror sebeta lfcse logorse",
+    "avglog2fc yi",
+    "ratio": "or oddsratio hr hazardratio rr riskratio",
+    "error": "se stderr stderror standarderror sebeta lfcse logorse sei",
+    "variance": "vi variance var samplingvariance",
+    "low limit": "l95 lower lower95 cilow cilower conflow lcl lowerci lowercl "
+    "ci95low orl95 cil cilb",
+    "high limit": "u95 upper upper95 cihigh ciupper confhigh ucl upperci uppercl "
+    "ci95high oru95 cir ciub",
     "statistic": "stat statistic zorf t tstat tvalue tstatistic tratio",
     "student": "t tstat tvalue tstatistic tratio",
     "chi-square": "chisq chi2 chisquare chisquared",
@@ -17,7 +22,7 @@ _COLUMNS = {
     # Pr(>|t|) is written prt, and so on.
     "p": "p pval pvalue pvalues pvals pwald plrt lrtpvalue prt prz pt pz probt probz",
     "log p": "log10p neglog10p neglog10pvalue mlog10p minuslog10p lp logp mlogp neglogp lnp",
-    "freedom": "df dof",
+    "freedom": "df dof dfresid dfresidual dftotal degreesoffreedom",
     "place": "chr chrom bp pos id",
     "index": "index rownames unnamed0 x",  # What row names become when saved twice.
     "test": "test term",
@@ -26,6 +31,8 @@ _COLUMNS = {
     "date": "date datetime timestamp year",
     "annotation": "age sex batch pair block plate litter stratum strata length chr start end "
     "strand description epoch",
+    "batch": "batch plate block litter run lane flowcell site center centre cohort scanner "
+    "date sex",
     "group": "group groups label condition class status treatment phenotype",
     "first of pair": "snpa ida",
     "second of pair": "snpb idb",
@@ -37,6 +44,8 @@ COLUMNS = {role: tuple(names.split()) for role, names in _COLUMNS.items()}
 LIKE_PVALUES = re.compile(
     r".+pval(ue)?s?|pval(ue)?s?.+|p(adj|bonf|boltlmm).*|plinreg|adjp|fdr|qval(ue)?|sig"
 )
+ADJUSTED = re.compile(r"adj|bonf|holm|fdr|^qval")
+INTERCEPTS = ("(Intercept)", "Intercept", "intercept", "(Constant)", "Constant", "const", "_cons")
 LOGARITHM = re.compile(r"log(10|p|$)|^ln?p")  # Not the log of logrank, or of logistic.
 
 ROW_NAMES = re.compile(
