@@ -48,6 +48,7 @@ def from_files(
 ) -> Report:
     """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
     rho = None if rho == "" else rho
+    sheet = sheet or None
     margins = str(margins).strip().lower()
     request = Request(**locals())
     with warnings.catch_warnings():

@@ -90,7 +90,7 @@ DAYS = pd.date_range("2019-01-01", periods=1000)
         {"when": np.where(PLACE == 7, "unknown", DAYS.strftime("%Y-%m-%d"))},
     ],
 )
-def test_dates_are_found_wherever_they_stand_and_as_numbers(
+def test_dates_are_found_anywhere_and_as_numbers(
     answer, refusal, in_empty_folder, columns
 ):
     rows = pd.DataFrame(columns | {"z": Z})
