@@ -11,8 +11,8 @@ from scipy import special
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.labels import listed
 from sparsenorm._reader._findings import Findings
-from sparsenorm._reader._loss import is_code
-from sparsenorm._reader.files import ROW_NAMES, key
+from sparsenorm._reader._loss import NINES
+from sparsenorm._reader.files import COLUMNS, ROW_NAMES, key
 from sparsenorm.groups import unequal_depth, zeros_for_missing
 
 Mask = NDArray[np.bool_]
@@ -39,6 +39,28 @@ def _stands_apart(values: FloatArray, code: float) -> bool:
     return bool(is_plain and len(values) >= 8 and far.mean() > 0.5)
 
 
+def _off_the_scale(seen: FloatArray, counts: NDArray[np.intp]) -> list[float]:
+    """Of ratings, a value beyond a gap next to a much used end of the scale, such as 8 or -1."""
+    if not 3 < len(seen) <= 15 or np.any(seen != np.rint(seen)):
+        return []
+    runs = np.split(np.arange(len(seen)), np.flatnonzero(np.diff(seen) > 1) + 1)
+    scale = max(runs, key=lambda run: counts[run].sum())
+    if len(scale) < 3 or counts[scale].sum() < 0.7 * counts.sum():
+        return []
+    above = (seen > seen[scale[-1]]) & (counts[scale[-1]] > counts.sum() / 100)
+    below = (seen < seen[scale[0]]) & (counts[scale[0]] > counts.sum() / 100)
+    return [float(x) for x in seen[(above | below) & (counts >= 3)]]
+
+
+def _codes(values: FloatArray) -> list[float]:
+    """The values that seem to stand for missing ones."""
+    seen, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    short = seen[(seen == seen.round(2)) & (np.trunc(np.abs(seen)) % 10 >= 7)]
+    suspects = [x for x in short if abs(x) == 9 or NINES.fullmatch(f"{x:.12g}")]
+    suspects += [x for x in seen[:: max(len(seen) - 1, 1)] if abs(x) > 1e18 or x <= 1 - 2**15]
+    return _off_the_scale(seen, counts) or [x for x in suspects if _stands_apart(values, x)]
+
+
 def without_codes(samples: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """The matrix with NaN for the codes that were named. Any other code stops the command."""
     request = findings.request
@@ -48,12 +70,7 @@ def without_codes(samples: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     if request.as_is:
         return samples
     values = samples.to_numpy()
-    seen = np.unique(values[np.isfinite(values) & (np.abs(values) >= 9)].round(3))
-    nines = seen[np.isin(np.trunc(np.abs(seen)) % 10, (7, 8, 9)) & (np.abs(seen) < 10**7)]
-    nines = nines[np.isin(np.trunc(np.abs(nines)) % 100, (9, 77, 88, 97, 98, 99))]
-    suspects = [x for x in nines if abs(x) == 9 or (is_code(x) and str(int(abs(x)))[0] in "789")]
-    suspects += [x for x in seen[[0, -1]] if abs(x) > 1e18 or x <= 1 - 2**15] if len(seen) else []
-    for code in (x for x in suspects if np.any(values == x) and _stands_apart(values, x)):
+    for code in _codes(values):
         features = listed(samples.columns[np.any(values == code, axis=0)])
         findings.stop(
             f"{np.sum(values == code)} cell(s) are exactly {code:.12g}, in {features}, which "
@@ -91,11 +108,11 @@ def complete(
     has_both = min(whole[first].sum(), whole[~first].sum()) >= 2
     if has_both and (kept > 1.5 * columns.mean() or (differing[filled].any() and kept > 0.5)):
         rows, columns = whole, filled
-    cause = f"{np.sum(~columns)} feature(s)" if rows.all() else f"{np.sum(~rows)} sample(s)"
-    cause += f" have missing or infinite values: {listed(samples.columns[holes.any(axis=0)])}"
+    cause = f"There are missing or infinite values in {listed(samples.columns[holes.any(axis=0)])}"
+    cause += f", which cost {np.sum(~rows)} sample(s) and {np.sum(~columns)} feature(s)"
     if rows.mean() * columns.mean() < 0.5:
         findings.stop(
-            f"{cause}. Leaving them out would lose over half of the data",
+            f"{cause}: over half of the data",
             "Fill in the gaps, or --ignore the emptiest. To go on, give --drop-missing "
             "--accept loss",
             "loss",
@@ -103,7 +120,7 @@ def complete(
     differing &= ~columns
     if not (request.drops_missing or differing.any()):
         raise ValueError(f"{cause}. Use --drop-missing to leave them out")
-    findings.notes.append(f"{cause}. They were dropped.")
+    findings.notes.append(f"{cause}.")
     return rows, columns, samples.loc[:, differing]
 
 
@@ -135,8 +152,8 @@ def question_depth(samples: pd.DataFrame, first: Mask, findings: Findings) -> No
     if not findings.request.as_is and unequal_depth(values, first) and values.sum(axis=1).all():
         totals = values.sum(axis=1)
         findings.doubt(
-            f"The data look like raw counts, whose totals run from {totals.min():,.0f} to "
-            f"{totals.max():,.0f}",
+            f"The data look like raw counts or abundances, whose totals run from "
+            f"{totals.min():,.0f} to {totals.max():,.0f}",
             "For log2(1 + counts per million), give --normalize. If the totals are part of the "
             "signal, give --accept counts",
             "counts",
@@ -161,8 +178,9 @@ def require_no_labels(samples: pd.DataFrame, first: Mask, findings: Findings) ->
 
 def require_no_lost_feature(doubtful: pd.DataFrame, first: Mask, findings: Findings) -> None:
     """Stop at a column that was left out for its name, and tells the groups apart."""
-    # A column of batches has a check of its own.
-    doubtful = doubtful.take([i for i, x in enumerate(doubtful) if key(str(x)) != "batch"], axis=1)
+    is_batch = np.array([key(str(x)) in COLUMNS["batch"] for x in doubtful], bool)
+    is_batch &= doubtful.nunique().to_numpy() < len(first) / 2
+    doubtful = doubtful.take(np.flatnonzero(~is_batch), axis=1)  # Those have a check of their own.
     values = doubtful.to_numpy(float)
     numbered = np.all(values == np.rint(values), axis=0) & (doubtful.nunique() > 2).to_numpy()
     ids = [bool(ROW_NAMES.fullmatch(str(x))) and str(x).casefold() != "bp" for x in doubtful]
@@ -186,5 +204,7 @@ def copied_rows(samples: pd.DataFrame) -> Mask:
     copies = ~none
     copies[np.unique(values, axis=0, return_index=True)[1]] = False
     distinct = pd.DataFrame(values[~copies, :200])
+    if distinct.nunique().max() <= 10 and copies.mean() < 0.45:  # People give the same answers.
+        return none
     chance = np.prod([np.sum(x.value_counts(normalize=True) ** 2) for _, x in distinct.items()])
     return copies if copies.sum() > 1000 * chance * len(values) ** 2 / 2 else none

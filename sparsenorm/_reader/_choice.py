@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sparsenorm._reader.files import COLUMNS, LIKE_PVALUES, Table, is_number
+from sparsenorm._reader.files import COLUMNS, LIKE_PVALUES, LIKE_Z, Table, is_number
 
 SCORE_ROLES = ("z", "effect", "ratio", "statistic", "chi-square", "score", "p", "log p")
 
@@ -38,8 +38,12 @@ def usual(table: Table, role: str) -> list[int]:
 
 def role_of(table: Table, i: int) -> str:
     """What the name of this column of scores says that they are, or ""."""
-    known = (role for role in SCORE_ROLES if table.keys[i] in COLUMNS[role])
-    return next(known, "p" if LIKE_PVALUES.fullmatch(table.keys[i]) else "")
+    for role in SCORE_ROLES:
+        if table.keys[i] in COLUMNS[role]:
+            return role
+    if LIKE_PVALUES.fullmatch(table.keys[i]):
+        return "p"
+    return "z" if LIKE_Z.fullmatch(table.names[i]) else ""
 
 
 def _pvalue_columns(table: Table, name: str | None) -> dict[int, bool]:
@@ -99,7 +103,8 @@ def _scores(table: Table, named: Named, has_errors: bool, has_witness: bool) -> 
             return found[0]
     if named.pvalues:
         return table.column(named.pvalues)
-    return _only_numbers(table, usual(table, "freedom"))
+    times = [i for i, name in enumerate(table.keys) if name in ("time", *COLUMNS["date"])]
+    return _only_numbers(table, [*usual(table, "freedom"), *times])
 
 
 def choose(table: Table, named: Named) -> Choice:

@@ -87,10 +87,12 @@ def checked_series(found: ScoreColumn, z: FloatArray, findings: Findings) -> Flo
         findings.notes.append(f"The median, {np.median(present):.6g}, was subtracted.")
         return np.asarray(z - np.median(present))
     if len(present) > 1 and np.ptp(present) > 0 and off_centre(present):
-        findings.stop(
+        findings.doubt(
             f"The series is not centred at 0: its median is {np.median(present):.3g}. That offset "
             "would pass for noise or for signal",
-            "To subtract the median, give --centre. If 0 is its baseline, give --accept offset",
+            "To subtract the median, give --centre. A trend needs differences instead. If 0 is "
+            "its baseline, give --accept offset",
             "offset",
+            z=z - np.median(present),
         )
     return z

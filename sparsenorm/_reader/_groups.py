@@ -15,6 +15,8 @@ from sparsenorm._reader._request import Request
 from sparsenorm._reader._sheets import Sheet
 from sparsenorm._reader.files import (
     COLUMNS,
+    LEFTOVERS,
+    REPLICATE,
     ROW_NAMES,
     Table,
     is_missing,
@@ -70,7 +72,8 @@ class _Line(NamedTuple):
 
 def _describes(name: str) -> bool:
     """Whether a column's name says that it identifies or describes the rows, and is no data."""
-    return bool(ROW_NAMES.fullmatch(name)) or key(name) in COLUMNS["annotation"]
+    is_known = key(name) in COLUMNS["annotation"] + COLUMNS["batch"]
+    return is_known or bool(ROW_NAMES.fullmatch(name) or LEFTOVERS.fullmatch(name))
 
 
 def _lower(names: Iterable[object]) -> set[str]:
@@ -138,7 +141,10 @@ def _inside(table: Table, name: str, strata: str | None) -> Grouped:
     own = key(name)
     readings = [(line, lines) for lines in (down, along) for line in lines if key(line.name) == own]
     if not readings:
-        raise ValueError(f"it has no column or row called {name!r}, and there is no such file")
+        raise ValueError(
+            f"it has no column or row called {name!r}, and there is no such file. Add one with "
+            "each sample's group, or give a file that lists the groups, one on each line"
+        )
     # A name in the corner could head either. Group labels are the ones that repeat.
     (_, place, labels), lines = min(readings, key=lambda pair: pair[0].share_distinct)
     layers = [line for line in lines if strata and key(line.name) == key(strata)][:1]
@@ -276,4 +282,6 @@ def read_groups(source: str, request: Request, page: str | None = None) -> Group
         absent -= _lower(table.names[i] for i in table.ignored)
     found = _without_samples(found, absent)
     _require_labels(found, request.compare)
-    return _features_only(found, request, absent)
+    # Rows called M0_rep1 and M0_rep2 are of one subject, and the other checks must see that.
+    subjects = found.unused.map(lambda cell: REPLICATE.sub("", str(cell)))
+    return _features_only(found._replace(unused=subjects), request, absent)

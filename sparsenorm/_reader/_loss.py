@@ -16,17 +16,17 @@ from sparsenorm._reader.files import INTERCEPTS
 from sparsenorm.inference import masked_zeros, repeats
 
 Rows = NDArray[np.bool_]
-_CODE = re.compile(r"-?(99+[6-9]?|888+|777+)(\.9+)?")
+NINES = re.compile(r"-?(99+[6-9]?|888+|777+)(\.9+|\.25)?")
 _LONGEST_MODEL = 10**5  # Rows. A longer table is not that of one regression.
 
 
 def is_code(value: float) -> bool:
     """Whether a value has the look of a code for missing data, such as -999 or 1e30."""
     is_huge = abs(value) >= 2**15 - 1 and float(value).is_integer()
-    return is_huge or bool(_CODE.fullmatch(f"{value:.12g}"))
+    return is_huge or bool(NINES.fullmatch(f"{value:.12g}"))
 
 
-def _codes(values: FloatArray) -> list[tuple[float, int]]:
+def _codes(values: FloatArray, may_be_filled: bool) -> list[tuple[float, int]]:
     """Each value that seems to stand for a missing one, and its count."""
     present = values[np.isfinite(values)]
     if len(present) < 8:
@@ -44,8 +44,11 @@ def _codes(values: FloatArray) -> list[tuple[float, int]]:
     has_fractions = np.mean(sample == np.rint(sample)) < 0.5
     whole = present[(present == np.rint(present)) & (present != 0)] if has_fractions else []
     if len(whole) >= 3 or len(np.unique(sample)) < 0.95 * len(sample):
+        # Scores in full LD are equal too, but then many values repeat.
+        shares = np.sort(np.unique(sample, return_counts=True)[1]) / len(sample)
+        may_be_filled &= len(shares) > 1 and shares[-1] >= max(0.05, 5 * shares[-2])
         for value, count in repeats(present):
-            is_filled = middle[0] <= value <= middle[1] and count >= max(10, len(present) / 20)
+            is_filled = may_be_filled and middle[0] <= value <= middle[1] and count >= 10
             if value != 0 and (is_filled or (has_fractions and float(value).is_integer())):
                 found.append((value, count))
     return found
@@ -76,7 +79,7 @@ def without_non_scores(found: ScoreColumn, findings: Findings) -> tuple[ScoreCol
     # p-values are often round, and so is a standard error that is the same for many rows.
     for name, values in columns if found.role != "p" and not request.as_is else ():
         values = np.where(rows, np.nan, values) if rows.any() else values
-        for value, count in _codes(values)[:1]:
+        for value, count in _codes(values, may_be_filled=not (request.cov or found.pvalues))[:1]:
             if name == found.name or is_code(value):
                 findings.stop(
                     f"{count} cell(s) are exactly {value:.12g}, the first at "

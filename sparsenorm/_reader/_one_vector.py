@@ -116,8 +116,6 @@ def one_vector(request: Request) -> Report:
         z = _matrix.without_holes(z, matrix, findings)
     if _dependence.is_series(request.rho):
         z = _dependence.checked_series(found, z, findings)
-    standardized = z if matrix is None else z / _matrix.spreads(matrix)
-    _scale.check_rows(found, scores, standardized, findings)
 
     def run(z: FloatArray = z, sigma: float | None = request.level, rho: Any = None) -> Report:
         labelled = pd.Series(z, found.values.index, copy=False)
@@ -135,9 +133,13 @@ def one_vector(request: Request) -> Report:
     strength = None
     if request.rho is not None or other.size:
         strength = result.rho / (result.d if report.variances is None else report.variances.sum())
+    standardized = z if matrix is None else z / _matrix.spreads(matrix)
+    if not _scale.may_move_as_one(result.d, strength):
+        _scale.check_rows(found, scores, standardized, findings)
     if not (request.as_is or "filtered" in request.accept):
-        if not _dependence.is_series(request.rho):  # A series has its own check of the centre.
-            _scale.check_sides(found, scores, standardized, strength, findings)
+        if _dependence.is_series(request.rho):  # A series has its own check of the centre.
+            standardized = z - np.nanmedian(z)
+        _scale.check_sides(found, scores, standardized, strength, findings)
         _scale.check_width(scores, standardized, strength, findings)
     _scale.question_sigma(scores, result, strength, findings)
     if matrix is not None:

@@ -21,6 +21,8 @@ def _bounded(p: PValues) -> NDArray[np.bool_]:
     # Variants in full LD share a p-value too, but not a round one.
     is_round = float(f"{10**least:.1e}") == float(f"{10**least:.9e}")
     is_round |= bool(abs(least - round(least)) < 0.005)
+    if np.isclose(least, np.log10(2.2e-16), atol=1e-9, rtol=0):  # R prints nothing smaller.
+        return np.asarray(given | floor)
     if count > 1 and least < -1.3 and is_round and special.pdtrc(count - 1, expected) < 0.01:
         return np.asarray(given | floor)
     return np.asarray(given)
@@ -74,6 +76,10 @@ def rebuilt(
             "Give all their digits, or LOG10P, or standard errors. To take them at their bound, "
             "which understates the evidence and the size, give --accept bounds",
             "bounds",
+        )
+        findings.warnings.append(
+            "Some p-values were taken at their bound, as you asked. So the size is too low, and a "
+            "large p-value does not show that there is no signal."
         )
     known = logs[np.isfinite(logs)]
     if form or request.pvalues or not len(known):

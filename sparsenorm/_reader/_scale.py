@@ -17,6 +17,11 @@ _WIDEST = 4.0
 _BINS = np.array([0, 0.1, 0.3, 0.6, 1, 1.5, 2, 3, np.inf])  # In units of the median.
 
 
+def may_move_as_one(d: int, strength: float | None) -> bool:
+    """Whether the given dependence lets one cause move most scores, as in a region of LD."""
+    return strength is not None and strength > max(0.1, 2 / np.sqrt(d))
+
+
 def unsigned(z: FloatArray) -> bool:
     """Whether these are absolute values: none is negative, though many are near 0."""
     z = _digits.sample(z)
@@ -77,8 +82,9 @@ def check_sides(
             )
     elif len(z) >= 10 and not shared and not _are_absolute_scores(size):
         findings.stop(
-            f"The numbers all have one sign, and their median size is {median:.3g}, but noise is "
-            "centred at 0. They may be chi-squares, odds ratios, logs of p-values or raw values",
+            f"The numbers in {found.title} all have one sign, and the median size {median:.3g}, "
+            "but noise is centred at 0. "
+            "They may be chi-squares, odds ratios, logs of p-values or raw values",
             "Head the column chisq and give --df N, or head it OR or LOG10P, or subtract the "
             f"baseline. {_ACCEPT}",
             "scale",
@@ -91,13 +97,16 @@ def _has_hole(values: FloatArray, unit: float | None) -> bool:
     count = len(np.unique(size))
     if count < 5:
         return False
-    least, median, high = np.quantile(size, [0, 0.5, 0.9])
-    if least == 0:
+    least, low, median, high = np.quantile(size, [0, 0.02, 0.5, 0.9], method="lower")
+    if median == 0:
         return False
-    edge = least / (_BROAD * unit if unit else median / MEDIAN_SIZE)
-    if edge < 0.2 or special.erfc(edge / np.sqrt(2)) ** count > 1e-3:
-        return False
-    return bool(median - least < high - median or (unit and count < 30 and edge > 1))
+    unit_of_edge = _BROAD * unit if unit else median / MEDIAN_SIZE
+    edge = low / unit_of_edge  # A few stray rows do not fill the hole.
+    if edge >= 0.2 and special.bdtr(count // 50, count, special.erf(edge / np.sqrt(2))) < 1e-3:
+        return bool(median - low < high - median or (unit and count < 30 and edge > 1))
+    # A long table shows even a narrow hole, if it has both signs and few ties.
+    is_full = count > 0.9 * len(size) and 0.3 < np.mean(values > 0) < 0.7
+    return bool(is_full and count * least / unit_of_edge > 100)
 
 
 def check_rows(found: ScoreColumn, scores: Scores, z: FloatArray, findings: Findings) -> None:
@@ -113,8 +122,8 @@ def check_rows(found: ScoreColumn, scores: Scores, z: FloatArray, findings: Find
         is_known = scores.vouched or found.role == "z" or np.any(values[1:] * values[:-1] < 0)
         if is_known and _has_hole(values, its_unit):
             findings.stop(
-                f"No {name} is within {np.abs(values).min():.3g} of 0, so the table looks "
-                "filtered, and selected noise would pass for signal",
+                f"Hardly any {name} is near 0, so the table looks filtered, and selected noise "
+                "would pass for signal",
                 "Give all the rows that were tested. If these are all, give --accept filtered",
                 "filtered",
             )
@@ -139,12 +148,13 @@ def check_width(scores: Scores, z: FloatArray, strength: float | None, findings:
     # Noise that shares one value is narrow, whenever that value is small.
     narrowest = 0.2 if strength is None or len(z) < 50 else 0.5
     narrowest *= np.sqrt(max(1 - (strength or 0), 0.003))
-    if not narrowest <= width / sigma <= _WIDEST:
+    widest = _WIDEST * (4 if may_move_as_one(len(z), strength) else 1)
+    if not narrowest <= width / sigma <= widest:
         findings.stop(
             f"The middle of the scores is {width / sigma:.2g} times as wide as noise with sigma = "
             f"{sigma:g}, so they seem to be in other units",
-            "Standardize them, as with --se or --variance, or give the right --sigma, or --sigma "
-            f"estimate. {_ACCEPT}",
+            "Divide them by their standard errors, which an SD or a variance is not, or give the "
+            f"right --sigma, or --sigma estimate. {_ACCEPT}",
             "scale",
         )
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._reader._choice import SCORE_ROLES, Choice, Named, choose, role_of, usual
 from sparsenorm._reader._pvalues import PValues, read_pvalues
-from sparsenorm._reader.files import COLUMNS, Table, key, open_table
+from sparsenorm._reader.files import COLUMNS, Table, key, numbers_or_nan, open_table
 
 
 class Column(NamedTuple):
@@ -36,6 +36,7 @@ class ScoreColumn(NamedTuple):
     effects: tuple[Column, ...] = ()  # Beside z-scores: effects and their standard errors.
     unused_errors: str = ""  # The name of a column of standard errors that was not asked for.
     student: bool = False  # Whether the file has a column of t-statistics.
+    many_samples: bool = False  # Whether it says that there are hundreds, so that t is as z.
     identifiers: NDArray[np.int64] | None = None  # Equal where two rows have the same one.
     names: NDArray[Any] | None = None  # What the file calls each row.
     dates: "pd.Series[Any] | None" = None  # The column that is named like one of dates.
@@ -136,6 +137,11 @@ def _labels(
     return max(candidates, key=matches.__getitem__, default=None)
 
 
+def _has_many_samples(table: Table) -> bool:
+    cells = [cell for i in usual(table, "size") for cell in table.first_cells(i)]
+    return bool(numbers_or_nan(pd.Series(cells, dtype=object)).min() >= 300)
+
+
 def _from_columns(table: Table, choice: Choice, labels: Collection[str]) -> ScoreColumn:
     strict = [i for i in (choice.scores, *choice.errors) if i not in choice.pvalues]
     lenient = [*choice.pvalues, *choice.freedom, *choice.limits, *choice.effects]
@@ -173,6 +179,7 @@ def _from_columns(table: Table, choice: Choice, labels: Collection[str]) -> Scor
         effects=columns(choice.effects),
         unused_errors=table.names[unused[0]] if unused else "",
         student=bool(usual(table, "student")),
+        many_samples=_has_many_samples(table),
         identifiers=None if identifiers is None else identifiers.to_numpy(),
         names=np.concatenate(table.row_names) if table.row_names else None,
         dates=frame[texts.date[0]] if texts.date else None,

@@ -52,10 +52,12 @@ def question_column(
     ignore = f"If it has no bearing, give --ignore {quoted}"
     if not spanning.any() and len(counts) > 2 and (mostly_tied or nested_by_chance < _CHANCE):
         cause = f"Column {name!r} repeats within the groups, with up to {sizes.max()} rows a value"
-        if is_found and "repeats" not in findings.request.accept:
+        if is_found:
             findings.stop(
                 f"{cause}. If those are one subject's, the p-value is far too small",
-                f"For one mean of each subject, give --subjects {quoted}. {ignore}",
+                f"For one mean of each subject, give --subjects {quoted}. If the rows are "
+                "independent, give --accept repeats",
+                "repeats",
             )
         findings.notes.append(f"{cause}. They were taken as independent.")
     elif findings.request.strata or not mostly_tied:

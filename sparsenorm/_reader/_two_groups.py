@@ -24,6 +24,8 @@ def _two_of(data: Grouped, findings: Findings) -> Grouped:
         quote = " In a YAML file, put names such as yes and no in quotes."
         hint = quote if absent[0] in ("True", "False") else ""
         raise ValueError(f"there is no group {absent[0]!r}: the data has {shown}.{hint}")
+    if len(pair) != 2 and len(set(map(key, found))) == 2:
+        raise ValueError(f"the groups {shown} differ only in their spelling: make them two")
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ValueError(
             f"two groups are needed, and the data has {shown}. Choose two with --compare A B"

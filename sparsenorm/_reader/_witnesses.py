@@ -178,7 +178,11 @@ def _beside_pvalues(
 
     p = columns[0]
     signs = np.where(z < 0, -1.0, 1.0)
-    if request.pvalues or (found.role not in ("", "z", "score") and found.errors is None):
+    decides = found.role not in ("", "z", "score")
+    if found.errors is not None:  # Shrunken effects have plain p-values, but not their own.
+        is_plain = not p.adjusted and np.median(_digits.sample(p.logs)) < np.log10(0.6)
+        decides = bool(is_plain and p.certain and len(z) >= 100 and _follows(z, p))
+    if request.pvalues or decides:
         z_of_p = rebuilt(found, p, signs, findings, _from_limits(found))
         kept = np.where(np.isnan(z_of_p), z, z_of_p) if written.standard else z_of_p
         return Scores(kept, standard=True, vouched=True, converted=True)
@@ -197,10 +201,32 @@ def _agree(z: FloatArray, other: FloatArray) -> bool:
     return not np.isfinite(gaps).any() or bool(np.quantile(_digits.sample(gaps), 0.9) < 0.1)
 
 
+def _question_ratios(found: ScoreColumn, findings: Findings) -> None:
+    """The standard error of a ratio itself grows in proportion to it, and that of its log not."""
+    errors = found.standard_errors
+    if found.role != "ratio" or errors is None:
+        return
+    with np.errstate(all="ignore"):
+        logs = pd.DataFrame({"ratio": np.log(found.numbers), "error": np.log(errors)})
+    logs = logs.replace([np.inf, -np.inf], np.nan).dropna()
+    if len(logs) < 5 or not logs.std().all():
+        return
+    correlation = logs.ratio.corr(logs.error)
+    slope = correlation * logs.error.std() / logs.ratio.std()
+    if slope > 0.5 and correlation > 2 / np.sqrt(len(logs)):
+        findings.doubt(
+            "The standard errors grow with the ratios, so they may not be those of the logs",
+            "If so, divide them by the ratios, or add the p-values or the 95% limits. If they are "
+            "those of the logs, give --as-is",
+            z=np.log(found.numbers) * found.numbers / errors,
+        )
+
+
 def _beside_limits(found: ScoreColumn, written: Scores, findings: Findings) -> Scores:
     """Check the standard errors against the confidence limits, or take them from those."""
     z = _from_limits(found)
     if z is None:
+        _question_ratios(found, findings)
         return written
     names = " and ".join(repr(column.name) for column in found.limits)
     if (errors := found.standard_errors) is None:
@@ -265,7 +291,8 @@ def _by_freedom(found: ScoreColumn, written: Scores, findings: Findings) -> Scor
         findings.notes.append("They were converted as t-statistics, by their degrees of freedom.")
         z = t_to_z(z, np.minimum(freedom, 1e9))
         return Scores(z, standard=True, converted=True, divided=True)
-    if found.student if found.errors else found.role == "statistic":
+    may_be_t = found.student if found.errors else found.role == "statistic"
+    if may_be_t and not found.many_samples:
         findings.doubt(
             "The scores may be t-statistics, and the file has neither their degrees of freedom "
             "nor their p-values",

@@ -23,13 +23,23 @@ def _mean_totals(samples: FloatArray, second: NDArray[np.bool_]) -> list[float]:
 
 
 def unequal_depth(samples: FloatArray, second: NDArray[np.bool_]) -> bool:
-    """Whether these look like raw counts whose totals differ, between samples or between groups."""
-    counts = samples.min() >= 0 and samples.max() > 20 and np.array_equal(samples, np.rint(samples))
-    if not counts or samples.shape[1] < 20:
+    """Whether these look like raw counts, with a depth that differs between samples or groups.
+
+    Counts vary widely from one feature to the next, or else as Poisson's law does. Ratings and
+    times do neither.
+    """
+    if samples.shape[1] < 20 or samples.min() < 0 or samples.max() <= 20:
         return False
-    totals = samples.sum(axis=1)
-    low, high = _mean_totals(samples, second)
-    return bool(totals.max() >= 1.25 * totals.min() or high >= 1.1 * low)
+    means = samples.mean(axis=0)
+    ratios = samples[:, means > 0] / means[means > 0]
+    depths = ratios.mean(axis=1)
+    low, high = sorted(depths[group].mean() for group in (second, ~second))
+    if depths.max() < 1.25 * depths.min() and high < 1.1 * low:
+        return False
+    rare, common = np.quantile(means, [0.1, 0.9])
+    expected = np.maximum(np.outer(depths, means), 1e-9)
+    dispersion = np.median(np.mean((samples - expected) ** 2 / expected, axis=0))
+    return bool(common > 3 * rare or 0.6 < dispersion < 1.4)
 
 
 def depth_warning(samples: FloatArray, second: NDArray[np.bool_]) -> tuple[str, ...]:

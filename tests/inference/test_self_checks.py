@@ -90,9 +90,7 @@ DAYS = pd.date_range("2019-01-01", periods=1000)
         {"when": np.where(PLACE == 7, "unknown", DAYS.strftime("%Y-%m-%d"))},
     ],
 )
-def test_dates_are_found_anywhere_and_as_numbers(
-    answer, refusal, in_empty_folder, columns
-):
+def test_dates_are_found_anywhere_and_as_numbers(answer, refusal, in_empty_folder, columns):
     rows = pd.DataFrame(columns | {"z": Z})
     for order, wrong in ((PLACE, False), (PLACE[::-1], False), (PLACE * 377 % 1000, True)):
         rows.iloc[order].to_csv("a.csv", index=False)

@@ -39,6 +39,7 @@ def table(name="scores.tsv", **columns):
         {"BETA": Z * SE, "P": P},
         {"OR": np.exp(Z * SE), "p": P},
         {"effect": np.exp(Z * SE), "SE": SE, "pval": P},
+        {"BETA": Z * SE * (1 + Z**2), "SE": SE, "p.value": P},
         {"OR": np.exp(Z * SE), "SE": SE * np.exp(Z * SE), "P": P},
         {"t": np.sign(Z) * stats.t.isf(P / 2, 3 + 40 * SE), "p": P},
     ],
@@ -54,7 +55,6 @@ def test_scores_that_contradict_their_p_values_are_rebuilt(answer, columns):
 @pytest.mark.parametrize(
     "columns",
     [
-        {"BETA": Z * SE * (1 + Z**2), "SE": SE, "p.value": P},
         {"Z": 1.6 * Z, "LOG10P": -np.log10(P)},
     ],
 )

@@ -12,6 +12,7 @@ from score_files import KNOWN, NULL, SE, SIGNAL, D, right, table, two_sided
 import sparsenorm as sn
 from benchmarks import sound_files
 from sparsenorm import covariance
+from sparsenorm.compendium import report
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -23,6 +24,7 @@ SETTLED = {
     "variances": {"yi": SIGNAL * SE, "vi": SE**2},
     "degrees of freedom": {"estimate": T * SE, "se": SE, "df": 5},
     "chi-squares": {"chisq": stats.chi2.isf(two_sided(SIGNAL), 3), "df": 3},
+    "t from many samples": {"beta": SIGNAL * SE, "se": SE, "t": SIGNAL, "N": 50_000},
     "limits alone": {"OR": RATIOS, **LIMITS},
     "error of the ratio": {"HR": RATIOS, "SE": SE * RATIOS, **LIMITS},
     "a later column agrees": {
@@ -67,6 +69,7 @@ STOPS = [
     ({"z": with_cells(np.nan, 10 * D)}, "would be lost", "--drop-missing --accept loss", SIGNAL),
     ({"id": 2 * IDS, "z": np.tile(SIGNAL, 2)}, "repeat an earlier", "--drop-repeats", SIGNAL),
     ({"id": 3 * IDS[:100], "z": SIGNAL}, "long form", "--accept repeats", SIGNAL),
+    ({"z": np.r_[0.1, (NULL + np.sign(NULL))]}, "filtered", "--accept filtered", None),
     ({"z": np.sort(NULL)[-10:] + 1.5}, "filtered", "--accept filtered", None),
     (
         {"beta": (NULL * SE)[abs(NULL * SE) > 0.2], "se": SE[abs(NULL * SE) > 0.2]},
@@ -223,3 +226,49 @@ def test_sound_files_are_seldom_stopped(kind):
     rng = np.random.default_rng(0)
     found, count = sound_files.stops(case for _ in range(2) for case in kind(200, rng))
     assert found.total() <= stats.binom.isf(0.01, count, 0.02), found
+
+
+def test_scores_in_full_ld_are_no_codes(answer):
+    z = np.repeat(NULL[:60], [14, 6, 4, 3, *[1] * 56])
+    z[:14] = np.median(z)
+    assert answer(table(z=z), "--sigma", 1)["d"] == len(z)
+
+
+@pytest.mark.parametrize("code", [-1, 8, 77, 98])
+def test_a_code_off_the_scale_of_ratings_is_a_stop(refusal, code):
+    ratings = np.clip(2.5 + X, 1, 5).round()
+    ratings[::9, 3] = code
+    matrix(ratings)
+    assert f"--missing={code}" in refusal(*MATRIX)
+
+
+def test_fractional_counts_are_a_stop_and_times_are_not(answer, refusal):
+    matrix(np.exp(X / 2 + np.linspace(2, 8, 25)))
+    assert "--normalize" in refusal(*MATRIX)
+    matrix(times := np.rint(500 + 80 * X))
+    assert_same(answer(*MATRIX), compared(times))
+
+
+def test_a_numbered_batch_that_follows_the_groups_is_a_stop(refusal):
+    site = 1 + (np.roll(GROUPS, 3) == "b")
+    matrix(X - 0.9 * (GROUPS == "b")[:, None] + 2 * site[:, None], site=site)
+    assert "--strata site" in refusal(*MATRIX)
+
+
+def test_the_error_of_a_ratio_itself_is_noticed_with_no_witness(answer, refusal):
+    ratios = np.exp(2 * NULL * SE)
+    assert "grow with the ratios" in refusal(table(OR=ratios, SE=2 * SE * ratios), *KNOWN)
+    assert_same(answer(table(OR=ratios, SE=2 * SE), *KNOWN), right(NULL), 1e-6)
+
+
+def test_replicates_are_told_by_their_names(answer, refusal):
+    matrix(X, sample=[f"M{i // 3}_rep{i % 3}" for i in range(60)])
+    assert "--subjects sample" in refusal(*MATRIX)
+    got = answer(*MATRIX, "--subjects", "sample")
+    assert_same(got, compared(X.reshape(20, 3, -1).mean(axis=1), GROUPS[::3]))
+
+
+def test_notebook_c_names_its_own_parameters():
+    advice = "give -p missing -999. If they are real, give -p accept codes"
+    with pytest.raises(ValueError, match=advice), report.as_parameters():
+        report.from_files(table(z=with_cells(-999, 2)), sigma=1)

@@ -23,6 +23,7 @@ _COLUMNS = {
     "p": "p pval pvalue pvalues pvals pwald plrt lrtpvalue prt prz pt pz probt probz",
     "log p": "log10p neglog10p neglog10pvalue mlog10p minuslog10p lp logp mlogp neglogp lnp",
     "freedom": "df dof dfresid dfresidual dftotal degreesoffreedom",
+    "size": "n nobs obsct nmiss ntotal samplesize",
     "place": "chr chrom bp pos id",
     "index": "index rownames unnamed0 x",  # What row names become when saved twice.
     "test": "test term",
@@ -32,7 +33,7 @@ _COLUMNS = {
     "annotation": "age sex batch pair block plate litter stratum strata length chr start end "
     "strand description epoch",
     "batch": "batch plate block litter run lane flowcell site center centre cohort scanner "
-    "date sex",
+    "date sex plex",
     "group": "group groups label condition class status treatment phenotype",
     "first of pair": "snpa ida",
     "second of pair": "snpb idb",
@@ -44,6 +45,10 @@ COLUMNS = {role: tuple(names.split()) for role, names in _COLUMNS.items()}
 LIKE_PVALUES = re.compile(
     r".+pval(ue)?s?|pval(ue)?s?.+|p(adj|bonf|boltlmm).*|plinreg|adjp|fdr|qval(ue)?|sig"
 )
+LIKE_Z = re.compile(r".+[._ -]z([._ -]?scores?)?", re.IGNORECASE)
+# The lines in which HTSeq and STAR count the reads that they gave to no gene.
+LEFTOVERS = re.compile(r"__[a-z_]+|N_(unmapped|multimapping|noFeature|ambiguous)")
+REPLICATE = re.compile(r"[._ -]*(tech)?rep(licate)?[._ -]*\d+$", re.IGNORECASE)
 ADJUSTED = re.compile(r"adj|bonf|holm|fdr|^qval")
 INTERCEPTS = ("(Intercept)", "Intercept", "intercept", "(Constant)", "Constant", "const", "_cons")
 LOGARITHM = re.compile(r"log(10|p|$)|^ln?p")  # Not the log of logrank, or of logistic.

@@ -65,5 +65,5 @@ def to_numbers(cells: pd.DataFrame, names: Sequence[str]) -> FloatArray:
         row, column = divmod(int(at), len(names))
         raise ValueError(
             f"line {cells.index[row]} has {text[at][:40]!r} in column {names[column]!r}, "
-            "which is not a number"
+            "which is not a number. Write plain numbers, and NA for a missing one"
         ) from None
