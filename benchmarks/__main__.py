@@ -9,6 +9,7 @@ GROUPS = {
     for group in (
         speed.everyday,  # First, so that no cache is warm.
         speed.kernels,
+        speed.measured_tails,
         speed.sampling,
         speed.studies,
         groups.two_groups,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy import special, stats
@@ -9,6 +10,7 @@ from scipy import special, stats
 import sparsenorm as sn
 from benchmarks.measure import Row, faster, peak_bytes, seconds, within
 from sparsenorm import covariance, estimators
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.simulation import Cell, Study
 
 
@@ -32,7 +34,7 @@ def kernels() -> Iterator[Row]:
         partial(estimators.noise_variance_sparse, y),
         partial(stats.median_abs_deviation, y),
     )
-    without_rho = partial(sn.minimax.estimate_without_rho, y, s=s)
+    without_rho = partial(sn.minimax.estimate_without_rho, y, s=s, sigma=1)
     yield faster(
         "`estimate_without_rho`, d = 10^7, beside `numpy.sort`", without_rho, partial(np.sort, y)
     )
@@ -48,8 +50,26 @@ def kernels() -> Iterator[Row]:
     yield faster(
         "`signal_test` given rho, d = 10^7, beside ACAT in numpy",
         partial(sn.signal_test, y, rho=2 * rho, sigma=1),
-        lambda: np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi)),
+        partial(_acat, y),
     )
+
+
+def _acat(y: FloatArray) -> FloatArray:
+    statistic = np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi), axis=-1)
+    return np.asarray(0.5 - np.arctan(statistic) / np.pi)
+
+
+def measured_tails() -> Iterator[Row]:
+    """The default without sigma, on many short vectors and on one long one."""
+    rng = np.random.default_rng(0)
+    for name, shape in (("20,000 vectors of 100", (20_000, 100)), ("d = 2 x 10^6", (2 * 10**6,))):
+        y = rng.standard_t(6, shape)
+        for function, rho in product(
+            (sn.signal_test, sn.norm_interval), (None, 2 * shape[-1] ** 0.5)
+        ):
+            given = "rho" if rho else "nothing"
+            work = f"`{function.__name__}` given {given}, {name}, beside ACAT in numpy"
+            yield within(work, partial(function, y, rho=rho), partial(_acat, y), rounds=5)
 
 
 def sampling() -> Iterator[Row]:

@@ -226,7 +226,8 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 ]
 #code[
   `_interval.norm_interval`, with $k = max(ceil(0.8 (d - s)), ceil(d \/ 2))$. If the ends cross, it sets the high
-  one to $sigma b$ above the low one, and it returns $[0, oo)$ if $overline(sigma) = 0$. Both changes only enlarge the interval.
+  one to $sigma b$ above the low one, and it returns $[0, oo)$ if $overline(sigma) = 0$. It also raises the high end
+  where the scores refute $s$. All these changes only enlarge the interval.
 ]
 
 == Other margins
@@ -434,5 +435,5 @@ If $sigma$ is unknown too, $t$ starts from the level for $s = d \/ 10$, and the 
 residual variance on $nu$ degrees of freedom. Of these, group $g$ has $nu_g$, and it has the share $w_g$ of the residual sum of squares. With $c_g = sum_(i in g) c_i^2$ and $c = c_1 + c_2$, we estimate $delta^2$ by
 $ (1 - 2 / nu') (D^2 / S^2 - sum_g (c_g - (c nu_g) / nu) (nu w_g \/ nu_g) / (1 - 2 w_g \/ (nu_g + 2))) - c, wide nu' = max(2.5, 1 \/ sum_g overline(w)_g^2 \/ nu_g), $
 where the bar is a mean over features. For equal groups with equal variances this is nearly the unbiased estimate. The interval for the mean square is the jackknife's, with Student's quantile on $nu$ degrees of freedom, and a standard error no less than that of independent Gaussian noise. Heavy tails inflate $1 \/ S^2$, so the low end is lowered by twice the jackknife's bias, if positive, and a quarter of the half-width, but by at most $2 \/ (nu + 2)$ of the estimate $W$. These constants were chosen on our two data sets and on simulated noise. The high end is raised by $W r^2 \/ 2$, for the skew of $1 \/ S^2$, where $r$ is the half-width over $W$, but at most Student's quantile times $sqrt(2 \/ nu)$. Features whose $abs(t)$ passes Bonferroni's
-critical value $t_*$ give a second low end, the sum of $(1 - t_* \/ abs(t))^2 D^2 \/ S^2$ over $d$, times the lower $alpha \/ 2$ point of $chi_nu^2 \/ nu$. That assumes Gaussian tails, so it is capped at $1 \/ d$ if the residuals' excess kurtosis is above $3 sqrt(max(1, 10 \/ d))$. We measure this by $2 nu^2$ times the mean fall of a log sum of squares when one sample is left out, less its Gaussian mean. If the others' part $R$ of $W$ has jackknife error $e$, we report $W - min(R e^2 \/ (W^2 + e^2), W - R)$, kept within the interval.
+critical value $t_*$ give a second low end, the sum of $(1 - t_* \/ abs(t))^2 D^2 \/ S^2$ over $d$, times the lower $alpha \/ 2$ point of $chi_nu^2 \/ nu$. No effect is given if the residuals' mean skewness exceeds both $0.145 sqrt(nu)$ and three Gaussian standard errors, or if their excess kurtosis is above $b sqrt(max(1, 10 \/ d))$, with $b = nu \/ 8$ kept within $[3, 4.5]$. We measure the kurtosis by $2 nu^2$ times the mean fall of a log sum of squares when one sample is left out, less its Gaussian mean. If the others' part $R$ of $W$ has jackknife error $e$, we report $W - min(R e^2 \/ (W^2 + e^2), W - R)$, kept within the interval.
 The low end is 0 unless the permutation test rejects.

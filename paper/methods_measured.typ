@@ -41,10 +41,11 @@ Without $sigma$ it can need far more signal, above all for a broad signal or a s
 == Heavy tails
 
 Taken for Gaussian, heavy tails remove our gain. Told the margin, our estimate has #measured("H", "heavy_gain") times the paper's worst error, in the geometric mean over #measured("H", "heavy_cases") cases at $d = 2000$ (@heavyfield).
-If the margin is not known, `analyze` warns of heavy tails, or fits them (@selfcheck). Neither is proved.
+If $sigma$ is left out, the tails are fitted to the middle of the scores. That keeps the level (@selfcheck) at a cost in power (@defaultpower), and is not proved.
 
 #measured-table("H", "heavy_field", size: 8pt)[Each method's worst error over that of our estimate, which alone is told the margin. Below 1, that method wins. For up to 4 degrees of freedom the standard errors are only a rough guide.] <heavyfield>
-#measured-table("H", "self_check", size: 8pt)[With $d = 1000$ and $sigma$ given; each entry is the worse of the runs with and without $rho$. Three rows give the most false alarms at a nominal 0.05 over three heavy-tailed margins, and two are for Gaussian noise with three spikes. The cut-offs were chosen on other draws from noises of these kinds.] <selfcheck>
+#measured-table("H", "default_power", size: 8pt)[Power at a nominal 0.05 on Gaussian AR(1) noise, with $d = 3000$.] <defaultpower>
+#measured-table("H", "self_check", size: 8pt)[False alarms at a nominal 0.05, with $d = 1000$ and no $sigma$. Each entry is the worst of six heavy-tailed or skewed margins. The fit's caution was chosen on other draws from noises of these kinds.] <selfcheck>
 
 == Real data
 
@@ -64,8 +65,8 @@ the permuted maximum (@smallpower). Groups of unequal spread are not exchangeabl
 
 The _effect_ of `compare_groups` (@formulas) is compared with the unbiased sum and its jackknife interval in @effect. Its error was #measured("B", "effect_best") to #measured("B", "effect_worst") times
 the sum's. It gains where a few genes are clear, or the spreads differ, and can lose a little where some genes only just stand out.
-Skewed data inflate it: on the unlogged tissues, with 5 or 12 samples a group, a true effect of 1 had a mean estimate of up to #measured("Bb", "skewed_effect"), and
-coverage as low as #measured("Bb", "skewed_covers").
+Skewed data inflate it, so it is withheld where the tails look heavy. On the unlogged tissues, with 5 or 12 samples a group, that share was at least #measured("Bb", "skewed_withheld").
+In up to #measured("Bb", "skewed_misses") of the studies an interval was still given, and missed the truth.
 
 Real _signals_ fit the model less well. Between cerebellum and hippocampus most genes differ. An analysis that
 has to estimate $sigma$ takes this for noise, and finds $sigma = #measured("B", "tissue_sigma")$ for scores

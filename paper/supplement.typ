@@ -42,8 +42,8 @@
 - *The upper end of the bracket is the worst case found.* The proved bound is several times higher. For independent noise
   the bracket is wide, and the exact constant is not that of Theorem S14.
 - *The guarantees need the noise's margin to be known.* One wild score is indistinguishable from a sparse signal, and
-  @wrong shows the damage. Fitted margins, and the warning on heavy tails, are empirical.
-- *The permutation test needs exchangeable samples.* Skewed groups of unequal spread defeat it (@spread), and the intervals beside
+  @wrong shows the damage. Fitted tails are empirical.
+- *The permutation test needs exchangeable samples.* For groups of unequal spread its level is only measured (@spread), and the intervals beside
   it are approximate.
 - *The guarantees need true inputs.* With $rho$ estimated from samples they are approximate. The upper value that
   we supply covers least when samples are few and one factor dominates (@rho).

@@ -71,7 +71,7 @@ def _analyze(args: argparse.Namespace) -> None:
 _EXAMPLES = """examples:
   sparsenorm analyze z.txt --sigma 1
   sparsenorm analyze scores.csv --rho 85 --sigma 1
-  sparsenorm analyze returns.csv --margins fit
+  sparsenorm analyze returns.csv --rho series
   sparsenorm analyze gwas.tsv.gz --column BETA --se SE --cov ld.txt --sigma 1
   sparsenorm analyze expression.xlsx --groups tissue --compare liver kidney
   sparsenorm analyze data.gct --groups sheet.tsv --group-column dex --strata patient
@@ -134,9 +134,9 @@ def _add_analyze(commands: Any) -> None:
     add("--sigma", metavar="X", help="the noise level: 1 for z-scores; or estimate, which is the "
         "default except for a data matrix")  # fmt: skip
     add("--s", type=int, metavar="S", help="at most this many scores carry signal")
-    add("--margins", default="gaussian", metavar="LAW", help="the law of each score's noise, "
-        "scaled to variance 1: gaussian (default), laplace, like student:5, or fit, which is "
-        "approximate")  # fmt: skip
+    add("--margins", metavar="LAW", help="the law of each score's noise, scaled to variance 1: "
+        "gaussian, laplace, like student:5, or fit (default: gaussian if sigma is given, and "
+        "otherwise measured)")  # fmt: skip
     add = parser.add_argument_group("output").add_argument
     add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
     add("--seed", type=int, default=0, help="for --cov and --groups (default: 0)")

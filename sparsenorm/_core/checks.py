@@ -4,6 +4,8 @@ import math
 import mmap
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -81,6 +83,24 @@ def sparsity(s: Any, d: int) -> int:
     if not (result.is_integer() and 1 <= result <= d):
         raise ValueError(f"s must be a whole number between 1 and d = {d}, got {result:g}")
     return int(result)
+
+
+@contextmanager
+def naming_rows(shape: tuple[int, ...]) -> Iterator[None]:
+    """If s or rho is refused for a tall table, say which way its scores are taken to run."""
+    try:
+        yield
+    except ValueError as error:
+        if (
+            len(shape) != 2
+            or not shape[0] > shape[1] > 1
+            or not str(error).startswith(("s ", "rho"))
+        ):
+            raise
+        raise ValueError(
+            f"y has the shape {shape}, and each row is one vector of {shape[1]} scores. If each "
+            f"column is a vector, pass y.T. As it is, {error}"
+        ) from None
 
 
 def require_memory(what: str, numbers: float, advice: str = "") -> None:

@@ -8,23 +8,19 @@ from typing import Any
 
 from sparsenorm._core.arrays import lone_column
 
-REORDERED = (
-    "{0} was reordered to match by index, but one side has only the row numbers 0, 1, 2 and so on. "
-    "If the two were in the same order already, this result is wrong: pass {0}.to_numpy()."
-)
 
-
-class Reordered(UserWarning):
-    """Labels were aligned with mere row numbers, which may never have been meant as labels."""
-
-
-def has_two_readings(data: Any, axis: int, values: Any) -> bool:
-    """Whether one side has fresh row numbers, and the other has the same numbers shuffled."""
+def require_one_reading(data: Any, axis: int, name: str, values: Any) -> None:
+    """Refuse fresh row numbers on one side, if the other has the same numbers shuffled."""
     if not (hasattr(data, "axes") and hasattr(values, "iloc")):
-        return False
+        return
     sides = [list(map(str, own)) for own in (data.axes[axis], values.index)]
     fresh = list(map(str, range(len(sides[0]))))
-    return fresh in sides and sides[0] != sides[1] and sorted(sides[0]) == sorted(sides[1])
+    if fresh in sides and sides[0] != sides[1] and sorted(sides[0]) == sorted(sides[1]):
+        raise ValueError(
+            f"{name} and the data have the row numbers 0, 1, 2 in different orders, and those may "
+            f"not be meant as labels. To match by position, pass {name}.to_numpy(). To match by "
+            "those numbers, sort both by their index first"
+        )
 
 
 def labels_of(index: Iterable[Any]) -> list[str] | None:
@@ -55,11 +51,10 @@ def positions(wanted: list[str], offered: list[str], what: str) -> list[int]:
 def by_label(data: Any, axis: int, name: str, values: Any) -> Any:
     """`values` in the order of one axis of `data`, if both are pandas objects with labels.
 
-    Mere row numbers count as labels only if both sides have the same ones, and then warn.
+    Mere row numbers are no labels.
     """
     data = lone_column(data)
-    if has_two_readings(data, axis, values):
-        warnings.warn(REORDERED.format(name), Reordered, stacklevel=3)
+    require_one_reading(data, axis, name, values)
     if not (hasattr(data, "axes") and hasattr(values, "iloc")):
         return values
     wanted, offered = ([str(x).strip() for x in own] for own in (data.axes[axis], values.index))

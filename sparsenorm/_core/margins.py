@@ -15,6 +15,20 @@ from scipy import special
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.excess import null_moments
 
+_MOST_DEGREES = 1e6  # A lighter law is served by this one. Its own moments would lose their digits.
+
+
+def student_log_tail(t: ArrayLike, degrees: ArrayLike) -> FloatArray:
+    """log P(|T| > t) for Student's T. If that underflows, its bound E[|T|; |T| > t] / t."""
+    t, nu = np.broadcast_arrays(np.minimum(t, 1e150), np.asarray(degrees, np.float64))
+    tail = 2 * special.stdtr(nu, -t)
+    logs = np.array(np.log(np.maximum(tail, 1e-300)))
+    if np.any(far := tail < 1e-300):
+        t, nu = t[far], nu[far]
+        constant = np.log(2 * np.sqrt(nu) / (nu - 1)) - special.betaln(nu / 2, 0.5)
+        logs[far] = constant - (nu - 1) / 2 * np.log1p(t**2 / nu) - np.log(t)
+    return logs
+
 
 @dataclass(frozen=True)
 class Margin:
@@ -31,7 +45,7 @@ class Margin:
             return cls(kind)
         with suppress(ValueError):
             if kind == "student" and 2 < float(value) < math.inf:
-                return cls(kind, float(value))
+                return cls(kind, min(float(value), _MOST_DEGREES))
         raise ValueError(
             "margins must be gaussian, laplace, or like student:4 with over 2 degrees of freedom "
             f"(else there is no variance). On data it may also be fit. Got {text!r}"
@@ -74,9 +88,12 @@ class Margin:
         return z if self.kind == "gaussian" else self.quantile(2 * special.ndtr(-z))
 
     def to_normal(self, y: FloatArray) -> FloatArray:
-        """The inverse of G. It stops at about 37, where the chances underflow."""
-        chances = np.maximum(self.tail(np.abs(y)), 1e-300)
-        return np.asarray(np.copysign(special.ndtri(chances / 2), y))
+        """The inverse of G."""
+        if self.kind == "laplace":
+            log_tail = -math.sqrt(2) * np.abs(y)
+        else:
+            log_tail = student_log_tail(np.abs(y) / self._scale, self.degrees)
+        return np.asarray(np.copysign(special.ndtri_exp(log_tail - math.log(2)), y))
 
 
 GAUSSIAN = Margin()

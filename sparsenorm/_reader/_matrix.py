@@ -31,7 +31,7 @@ def ordered(scores: "pd.Series[float]", matrix: pd.DataFrame, findings: Findings
         if len(wanted & names_on(*bare.axes)) > len(wanted & names_on(*matrix.axes)):
             findings.notes.append("The matrix's labels were matched without their alleles.")
             matrix = bare
-    matrix, changes = aligned(scores, matrix)
+    matrix, changes = aligned(scores, matrix, numbers_are_labels=True)
     findings.notes += changes
     require_size(matrix, len(scores))
     return pd.DataFrame(matrix)

@@ -1,5 +1,6 @@
 """From a file of scores to an analysis: a table, one vector, the checks, and the analysis."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -14,18 +15,9 @@ from sparsenorm._reader._groups import read_groups
 from sparsenorm._reader._request import Report, Request
 from sparsenorm._reader._score_columns import ScoreColumn, read_scores
 from sparsenorm._reader._witnesses import Scores, z_scores
-from sparsenorm.inference import analyze_unscreened
+from sparsenorm.inference import Analysis, analyze_unscreened
 
-_HOW_TO_GIVE_RHO = (
-    "To give the dependence, use --cov FILE (the covariance or LD matrix), --samples FILE "
-    "(replicate samples of the same features), --rho NUMBER (the root of the sum of all squared "
-    "correlations, which for LD is the root of the sum of LD scores), --rho series (one stationary "
-    "series, in order) or --rho independent."
-)
-_SIZE_AFTER_CONVERSION = (
-    "The size and its interval are those of the z-scores. They can be far smaller than those of "
-    "t-statistics with few degrees of freedom, or whatever else the file holds."
-)
+_SIZE_AFTER_CONVERSION = "The size is that of the z-scores, not of the numbers in the file."
 
 
 def _other_file(findings: Findings) -> tuple[pd.DataFrame, list[str] | None]:
@@ -39,8 +31,6 @@ def _other_file(findings: Findings) -> tuple[pd.DataFrame, list[str] | None]:
         other, notes = files.read_matrix(source, square=bool(request.cov))
         findings.notes += notes
         return other, None
-    if request.rho is None and request.margins != "fit":
-        findings.notes.append(_HOW_TO_GIVE_RHO)
     return pd.DataFrame(), None
 
 
@@ -69,8 +59,8 @@ def _table(other: pd.DataFrame, findings: Findings) -> ScoreColumn:
 def _analysed(z: FloatArray, sigma: float | None, request: Request, **dependence: Any) -> Report:
     """The analysis of the scores that are not NaN. `clear` has their positions."""
     present = np.isfinite(z)
-    # The fit of sigma expects both signs. Nothing else uses them.
-    signed = z * np.resize([1, -1], len(z)) if sigma is None and _scale.unsigned(z) else z
+    # The fit of the noise expects both signs. Nothing else uses them.
+    signed = z * np.resize([1, -1], len(z)) if _scale.unsigned(z) else z
     result = analyze_unscreened(
         signed,
         s=request.s,
@@ -98,6 +88,13 @@ def _note_conversion(scores: Scores, findings: Findings) -> None:
             "another law",
             "Leave out --margins. To apply it to the numbers in the file, give --as-is",
         )
+
+
+def _with_options(result: Analysis) -> Analysis:
+    """The result, with each argument that it names spelled as an option of the command."""
+    warnings = (re.sub(r'margins="(\w+)"', r"--margins \1", text) for text in result.warnings)
+    advice = re.sub(r"^\w+|(?<=or )cov", r"--\g<0>", result.advice)
+    return replace(result, warnings=tuple(warnings), advice=advice)
 
 
 def one_vector(request: Request) -> Report:
@@ -145,4 +142,5 @@ def one_vector(request: Request) -> Report:
     if matrix is not None:
         _matrix.question(matrix, z, result.sigma, findings)
     clear = list(map(found.label, result.clear or ()))
-    return findings.settled(report._replace(analysis=replace(result, clear=clear)), run)
+    report = findings.settled(report._replace(analysis=replace(result, clear=clear)), run)
+    return report._replace(analysis=_with_options(report.analysis))

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Sequence
 
-from sparsenorm._core.labels import Reordered
 from sparsenorm._reader._one_vector import one_vector
 from sparsenorm._reader._request import Report, Request
 from sparsenorm._reader._two_groups import two_groups
@@ -34,7 +33,7 @@ def from_files(
     keep_zeros: bool = False,
     keep: Sequence[str] = (),
     ignore: Sequence[str] = (),
-    margins: str = "gaussian",
+    margins: str | None = None,
     sheet: str | None = None,
     variance: str | None = None,
     df: float | None = None,
@@ -49,9 +48,7 @@ def from_files(
     """Read the files and analyse them. The arguments are the options of `sparsenorm analyze`."""
     rho = None if rho == "" else rho
     sheet = sheet or None
-    margins = str(margins).strip().lower()
+    margins = str(margins).strip().lower() if margins else None
     request = Request(**locals())
-    with warnings.catch_warnings():
-        for category in (NotCentred, Reordered):  # The reader has checks of its own for these.
-            warnings.simplefilter("ignore", category)
+    with warnings.catch_warnings(action="ignore", category=NotCentred):  # It has a check for that.
         return two_groups(request) if request.is_data_matrix else one_vector(request)

@@ -45,7 +45,7 @@ class Request:
     keep_zeros: bool
     keep: Sequence[str]
     ignore: Sequence[str]
-    margins: str
+    margins: str | None
     sheet: str | None
     variance: str | None
     df: float | None
@@ -73,7 +73,7 @@ class Request:
             raise ValueError(
                 "--group-column names a column of the sample sheet that --groups gives"
             )
-        if self.is_data_matrix and self.margins != "gaussian":
+        if self.is_data_matrix and self.margins not in (None, "gaussian"):
             raise ValueError("--margins does not apply to a data matrix: permuting needs no law")
         if self.centre and str(self.rho).strip().lower() != "series":
             raise ValueError("--centre is for a series, and needs --rho series")
@@ -113,7 +113,7 @@ class Request:
     @property
     def has_own_law(self) -> bool:
         """Whether the reader has named a law for the noise, other than the normal one."""
-        return self.margins not in ("gaussian", "fit")
+        return self.margins not in (None, "gaussian", "fit")
 
     @property
     def is_data_matrix(self) -> bool:

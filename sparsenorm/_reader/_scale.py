@@ -174,5 +174,3 @@ def question_sigma(
             "have another level, give --sigma estimate",
             sigma=1,
         )
-    else:
-        findings.notes.append("If these are z-scores, give --sigma 1: the answer will be sharper.")

@@ -69,7 +69,7 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
             ),
             "tuned": partial(sn.signal_test, rho=rho, sigma=sigma, **given),
             "tuned-margins": partial(sn.signal_test, rho=rho, sigma=sigma, **margins),
-            "tuned-no-sigma": partial(sn.signal_test, s=s, rho=rho, **given),
+            "tuned-no-sigma": partial(sn.signal_test, s=s, rho=rho, margins="gaussian", **given),
             **{name: on_z_scores(rival, sigma) for name, rival in rivals.items()},
         }
     ours: Methods = {

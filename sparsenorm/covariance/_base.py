@@ -53,6 +53,8 @@ class NoiseModel(ABC):
 
     #: What was changed to make the input a covariance, in sentences.
     repairs: tuple[str, ...] = ()
+    #: The names of the scores, if the model was made from a labelled table.
+    labels: tuple[str, ...] | None = None
 
     def __init__(self, d: int, variances: ArrayLike | None = None) -> None:
         self.d = checks.integer("d", d)

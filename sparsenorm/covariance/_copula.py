@@ -37,6 +37,7 @@ class Copula(NoiseModel):
         super().__init__(noise.d, noise.variances if variances is None else variances)
         self._require_memory(8)
         self._noise = noise
+        self.labels = noise.labels
         self.margins = str(margins).strip().lower()
         # What each |Z| of the grid becomes. Interpolation is far quicker than the quantile.
         self._sizes = Margin.named(margins).from_normal(_GRID)

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, IntArray
+from sparsenorm._core.labels import labels_of
 from sparsenorm.covariance._base import NUGGETS, NoiseModel
 
 _TOLERANCE = 1e-9  # Of floating point.
@@ -116,6 +117,7 @@ class Matrix(NoiseModel):
                 f"matrix is no covariance: diagonal entry {own.argmin()} is {own.min():g}"
             )
         super().__init__(len(own), own if variances is None else variances)
+        self.labels = tuple(labels_of(names or ()) or ()) or None
         silent = own == 0
         if silent.any() and abs(matrix[silent]).max() > 0:
             raise ValueError("matrix is no covariance: a row with variance 0 has other entries")

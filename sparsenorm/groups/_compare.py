@@ -10,12 +10,13 @@ from scipy import special
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, Seed
-from sparsenorm._core.labels import REORDERED, by_label, has_two_readings
+from sparsenorm._core.labels import by_label
 from sparsenorm.groups._design import Design
 from sparsenorm.groups._effect import effect_of
 from sparsenorm.groups._permutation import Permuted, permute
 from sparsenorm.groups._rho import rho_of
 from sparsenorm.groups._samples import sample_matrix, t_to_z, varying
+from sparsenorm.groups._skew import pvalue_if_skewed
 from sparsenorm.groups._warnings import (
     HEAVY_TAILS,
     depth_warning,
@@ -56,11 +57,6 @@ def comparison(
 ) -> tuple[Analysis, FloatArray]:
     """`compare_groups`, and the scores behind it. `sigma` and `rho` are those of `analyze`."""
     data, n_resamples = sample_matrix(samples), checks.integer("n_resamples", n_resamples)
-    reordered = tuple(
-        REORDERED.format(name)
-        for name, labels in (("groups", groups), ("strata", strata))
-        if has_two_readings(samples, 0, labels)
-    )
     groups, strata = by_label(samples, 0, "groups", groups), by_label(samples, 0, "strata", strata)
     design = Design.of(groups, strata, len(data))
     alpha = checks.probability("alpha", alpha)
@@ -95,7 +91,10 @@ def comparison(
     z = scores(t)
     normal = result = normal_theory(z)
 
-    found = permute(x, design, n_resamples, int(np.random.default_rng(rng).integers(2**63)))
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    found = permute(x, design, n_resamples, seed)
+    if skewed := pvalue_if_skewed(x, design, n_resamples, seed, found.pvalue):
+        found = found._replace(pvalue=max(found.pvalue, skewed))
     if found.unequal:
         t = t * np.sqrt(found.inflation[finite])
         z = scores(t)
@@ -104,10 +103,10 @@ def comparison(
     effect, significant = effect_of(differences, residuals, t, design, alpha), found.pvalue <= alpha
     low, high = result.interval
     notes = [note for note in result.notes if note != INTERVAL_HOLDS_ZERO]
-    alerts = reordered + spread_warning(found, residuals, design)
+    alerts = spread_warning(found, residuals, design)
     alerts += tuple(alert for alert in result.warnings if alert.endswith("give a larger s."))
     alerts += separation_warning(samples, finite)
-    if significant and effect.heavy_tails:
+    if effect.heavy_tails:
         alerts += (HEAVY_TAILS,)
     if matters:
         alerts += (sentence,)
@@ -118,8 +117,9 @@ def comparison(
     where = "" if len(design.strata) == 1 else ", within each stratum,"
     return replace(
         result,
-        effect=effect.estimate,
-        effect_interval=(effect.low if significant else 0.0, effect.high),
+        effect=None if effect.heavy_tails else effect.estimate,
+        effect_interval=None if effect.heavy_tails else (effect.low * significant, effect.high),
+        advice="",
         interval=(low if significant else 0.0, high),
         pvalue=found.pvalue,
         log10_pvalue=math.log10(found.pvalue),
@@ -184,14 +184,16 @@ def compare_groups(
     -----
     The p-value comes from permuting the labels, and serves sparse and broad differences alike. Its
     level holds for exchangeable samples, whatever their law (Proposition S13). If the groups
-    differ in spread it is approximate, and the result has a warning.
+    differ in spread it is approximate, and the result has a warning. If the smaller group is the
+    wider one and the features are skewed, a bootstrap from the larger group must agree too.
 
     With :math:`\delta_j` the difference of means in feature :math:`j`, and :math:`\sigma_j` its
     standard deviation within groups and strata, the effect is
 
     .. math:: \sqrt{\frac1d \sum_j \delta_j^2 / \sigma_j^2}.
 
-    Its interval is approximate, and unbounded with fewer than 6 samples.
+    Its interval is approximate, and unbounded with fewer than 6 samples. If the features have
+    heavy tails, both are None.
 
     Examples
     --------

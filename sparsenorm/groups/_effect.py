@@ -14,7 +14,8 @@ from sparsenorm.groups._design import Design
 
 _CHUNK = 2**13  # Features, times samples left out, that are worked on at once.
 _FEWEST_DOF = 4  # With fewer, one sample less leaves 1 / variance without a mean.
-_HEAVY = 3  # The excess kurtosis of Laplace's law.
+_HEAVY = 3, 4.5  # Excess kurtosis, in small and in large studies. Laplace's law has 3.
+_SKEWED = 0.145  # Mean skewness, over the root of the degrees of freedom. Chosen by simulation.
 
 
 class Effect(NamedTuple):
@@ -103,6 +104,21 @@ def _excess_kurtosis(residuals: FloatArray, design: Design) -> float:
     return float(2 * dof**2 * (fall - gaussian))
 
 
+def _has_heavy_tails(residuals: FloatArray, design: Design) -> bool:
+    """Whether the residuals have outliers, or lean to one side in most features.
+
+    A small sample misses most outliers, but still shows the skew that comes with them.
+    """
+    d, dof = residuals.shape[1], design.dof
+    # With under ten features, the bar rises as the kurtosis's standard error does.
+    bar = np.clip(dof / 8, *_HEAVY) * math.sqrt(max(10 / d, 1))
+    squares = residuals**2
+    skewness = np.mean(np.mean(squares * residuals, axis=0) / squares.mean(axis=0) ** 1.5)
+    by_chance = 3 * math.sqrt(6 / residuals.size)
+    is_skewed = abs(skewness) > max(_SKEWED * math.sqrt(dof), by_chance)
+    return bool(is_skewed or _excess_kurtosis(residuals, design) > bar)
+
+
 def effect_of(
     difference: FloatArray, residuals: FloatArray, t: FloatArray, design: Design, alpha: float
 ) -> Effect:
@@ -131,10 +147,7 @@ def effect_of(
     # The clear features alone give a low end: take the critical t off each, and allow for its SD.
     sizes = difference[clear] ** 2 / squares.sum(axis=0)[clear]
     least = sizes @ (1 - critical / np.abs(t[clear])) ** 2 * special.chdtri(dof, 1 - alpha / 2) / d
-    # With under ten features, the bar rises as the kurtosis's standard error does.
-    heavy_tails = _excess_kurtosis(residuals, design) > _HEAVY * math.sqrt(max(10 / d, 1))
-    if heavy_tails:  # A feature may be clear only because the sample missed its outliers.
-        least = min(least, 1 / d)  # So together they count as one feature that moved by one SD.
+    heavy_tails = _has_heavy_tails(residuals, design)
     low = max(whole - allowance - reach, least)
     # The SDs' error is a factor, so it reaches further up than down. It is at most that of one SD.
     centre = max(whole, low)

@@ -12,9 +12,8 @@ from sparsenorm.groups._design import Design
 from sparsenorm.groups._permutation import Permuted
 
 HEAVY_TAILS = (
-    "The features have heavy tails: single samples hold much of their variance. Most SDs are then "
-    "too small, so the effect can be far too large, and its interval can miss. If these "
-    "are abundances, take logarithms."
+    "No effect is given, since the features have heavy tails: single samples hold much of their "
+    "variance, so most SDs are too small. If these are abundances, take logarithms."
 )
 
 
@@ -67,7 +66,7 @@ def spread_warning(found: Permuted, residuals: FloatArray, design: Design) -> tu
     return (
         f"The groups differ in spread: the second group's is {found.spread:.2g} times the first's. "
         "The scores were studentized, but as a test of equal means the p-value is then only "
-        "approximate. It is too small for skewed data: if these are abundances, take logarithms.",
+        "approximate.",
     )
 
 

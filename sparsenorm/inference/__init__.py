@@ -7,7 +7,6 @@ The main functions are also available as `sparsenorm.analyze` and so on.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sparsenorm.inference._analysis import INTERVAL_HOLDS_ZERO as INTERVAL_HOLDS_ZERO
 from sparsenorm.inference._analysis import analyze
 from sparsenorm.inference._analysis import analyze_unscreened as analyze_unscreened
 from sparsenorm.inference._calibration import NullSample
@@ -19,6 +18,8 @@ from sparsenorm.inference._interval import Interval, norm_interval
 from sparsenorm.inference._norm import estimate_norm
 from sparsenorm.inference._norm import tuned_rule as tuned_rule
 from sparsenorm.inference._pvalue import SignalTest, signal_test
+from sparsenorm.inference._remarks import INTERVAL_HOLDS_ZERO as INTERVAL_HOLDS_ZERO
+from sparsenorm.inference._repeats import repeats as repeats
 from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._result import format_pvalue as format_pvalue
 from sparsenorm.inference._series import NotCentred as NotCentred
@@ -26,7 +27,6 @@ from sparsenorm.inference._series import estimate_series_rho
 from sparsenorm.inference._series import off_centre as off_centre
 from sparsenorm.inference._sigma import estimate_sigma
 from sparsenorm.inference._sigma import masked_zeros as masked_zeros
-from sparsenorm.inference._warnings import repeats as repeats
 
 if TYPE_CHECKING:
     from sparsenorm.groups import compare_groups, estimate_rho, two_group_scores

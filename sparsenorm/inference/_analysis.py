@@ -7,97 +7,38 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sparsenorm._core import checks
 from sparsenorm._core.arrays import lone_column
 from sparsenorm._core.checks import FloatArray, Seed
+from sparsenorm._core.clipping import MEDIAN_SIZE
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
+from sparsenorm.covariance import NoiseModel
+from sparsenorm.inference import _measured, _remarks
 from sparsenorm.inference._inputs import (
-    ANY_CORRELATION,
     NOTHING_KNOWN,
     RhoEstimate,
     aligned,
     dependence,
     without_missing,
 )
-from sparsenorm.inference._interval import interval_of
+from sparsenorm.inference._interval import Ends, checked_alpha, interval_of
 from sparsenorm.inference._norm import norm_of
 from sparsenorm.inference._pvalue import pvalue_of
-from sparsenorm.inference._result import Analysis, format_pvalue, span
+from sparsenorm.inference._repeats import repeats
+from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._series import series_warnings
-from sparsenorm.inference._setting import Setting, is_fit
-from sparsenorm.inference._shape import FITTED_TAILS, fit_shape
-from sparsenorm.inference._sigma import REPEATED, tuned_sigma
-from sparsenorm.inference._warnings import heavy_tails, repeats, wider_than_sigma
+from sparsenorm.inference._setting import Setting, Tails
+from sparsenorm.inference._shape import Shape, fit_shape
+from sparsenorm.inference._sigma import REPEATED, has_masked_zeros, tuned_sigma
 
-BETWEEN_0_AND_1 = (
+_BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
     "like z-scores. A two-sided p-value p corresponds to the score scipy.stats.norm.isf(p / 2)."
 )
-INTERVAL_HOLDS_ZERO = (
-    "The test finds a signal although the interval includes 0. The interval is the more "
-    "cautious of the two, since it must also guard its high end."
-)
-
-
-class LooksLikePValues(UserWarning):
-    """The scores may be p-values."""
-
-
-def _assumptions(setting: Setting, source: str, *, fitted: bool) -> tuple[str, ...]:
-    spread = "equal variances" if setting.known.smallest == 1 else "the given variances"
-    stated = [f"The noise is Gaussian, with mean 0 and {spread}.", source]
-    if setting.margin != GAUSSIAN:
-        stated[0] = (
-            f"Each score's noise over sigma has {setting.margin}, with mean 0 and "
-            f"{'variance 1' if setting.known.smallest == 1 else spread}. The dependence, and rho, "
-            "are those of Gaussian noise that is mapped to this law score by score."
-        )
-    if setting.sigma is None:
-        stated.append(f"{setting.sparsity_assumption()} Both ends of the interval rely on this.")
-    else:
-        level = f"{setting.sigma / setting.unit:.4g}"
-        safe = f"That law, with sigma = {level}, is used to be safe. The best fit may be lighter."
-        known = f"The noise level sigma is known to be {level}."
-        stated = [stated[0], safe, FITTED_TAILS] if fitted else [*stated, known]
-        if setting.s is not None:
-            stated.append(
-                f"At most {setting.s} scores carry signal. The estimate and the high end of the "
-                "interval rely on this. The low end and the p-value do not."
-            )
-    return tuple(stated)
-
-
-def _contradiction(y: FloatArray, setting: Setting, sigma: float) -> tuple[str, ...]:
-    """A warning if more scores stand clear of the noise than the sparsity allows."""
-    allowed = setting.assumed_s if setting.sigma is None else setting.s or setting.d
-    cutoff = setting.margin.quantile(0.01 / setting.d) * (setting.sigma or sigma * setting.unit)
-    count = np.count_nonzero(np.abs(setting.standardize(y)) > cutoff)
-    if count <= allowed or sigma == 0:
-        return ()
-    return (
-        f"{count} scores stand clear of the noise, more than the {allowed} assumed to carry "
-        "signal. The interval may be too low: give a larger s.",
-    )
-
-
-def _what_rho_would_buy(y: FloatArray, setting: Setting, alpha: float) -> tuple[str, ...]:
-    """The other extreme from allowing every correlation, and a word on the estimate."""
-    independent = replace(setting, rho=setting.known.norm)
-    (low, high), *_ = interval_of(y, independent, None, alpha)
-    pvalue = format_pvalue(float(pvalue_of(y, independent, None, 0, None).log10_pvalue))
-    notes: tuple[str, ...] = (
-        "Knowing rho or the covariance could sharpen this. At best, for independent scores, the "
-        f"p-value would be {pvalue} and the interval {span((float(low), float(high)))}.",
-    )
-    if setting.s is None:
-        notes += (
-            "With neither s nor rho, many small signals cannot be told from correlated noise, so "
-            "the estimate leaves them out. Given s, the estimate needs no rho.",
-        )
-    return notes
+_PLAINLY_HEAVY = 6.0  # The evidence from which the estimates, too, follow the fitted tails.
 
 
 def analyze(
@@ -112,7 +53,7 @@ def analyze(
     rng: Seed = None,
     drop_missing: bool = False,
     n_resamples: int = 9999,
-    margins: str = "gaussian",
+    margins: str | None = None,
 ) -> Analysis:
     r"""Estimate the Euclidean norm of the signal in one vector of scores, bound it, and test for 0.
 
@@ -130,7 +71,7 @@ def analyze(
         The covariance itself, in place of `rho` and `variances`.
     s : int, optional
         An upper bound on the number of scores that carry signal. It sharpens the estimate and the
-        high end of the interval, and both are too low if `s` is too small. The p-value is valid for
+        high end of the interval, and both can be too low if `s` is. The p-value is valid for
         any `s`. By default all d scores may carry signal if `sigma` is given. Otherwise a tenth
         may, since the others must reveal sigma.
     sigma : float, optional
@@ -147,10 +88,12 @@ def analyze(
         Leave out NaN and infinite scores, from `cov` too.
     n_resamples : int
         The number of null draws, if `cov` is given.
-    margins : str
-        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
-        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
-        the middle of the scores, and the result is approximate.
+    margins : str, optional
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", like
+        "student:5", or "fit". By default it is Gaussian if `sigma` is given. Otherwise its tails
+        are fitted to the middle of the scores, and the result is approximate; given `rho` or `cov`
+        it is still proved valid for Gaussian noise. Many moderate spikes then pass for heavy tails,
+        and a few scores that are noisier than the rest pass for signal.
 
     Returns
     -------
@@ -165,18 +108,17 @@ def analyze(
 
     Notes
     -----
-    The model is :math:`Y = \theta + \sigma \varepsilon`, with the given margins. The p-value and
-    the interval are proved valid for every covariance that your arguments allow (Propositions S4 to
-    S8, S27 and S28 of the supplement), whether sigma is given or not. With a RhoEstimate, or fitted
-    margins, they are approximate.
+    The model is :math:`Y = \theta + \sigma \varepsilon`. For Gaussian noise, and for a law that
+    you name, the p-value and the interval are proved valid for every covariance that your
+    arguments allow (Propositions S4 to S8, S27 and S28 of the supplement). With a RhoEstimate they
+    are approximate, and so they are with neither `sigma` nor the dependence.
 
-    The estimate is that of `estimate_norm`, moved into the interval if it falls outside. So the
-    bounds on the risk of `estimate_norm` do not cover it, and with one huge block of equal scores
-    its risk is far larger.
+    The estimate is that of `estimate_norm`, so it can fall outside the interval. If the tails are
+    measured and plainly heavy, it is that of `estimate_norm` with `margins="fit"`. An `s` that the
+    scores refute is set aside.
 
-    If a signal is found under Gaussian margins, but the middle of the scores looks heavy-tailed,
-    the result has a warning. So it has if that middle is too wide for another named margin, or if
-    one value repeats far more than the others do.
+    If Gaussian noise and the noise that the scores show give different verdicts, the first warning
+    gives the other one. Without `sigma`, zeros that are too many for rounding are left out.
 
     Examples
     --------
@@ -187,23 +129,84 @@ def analyze(
     >>> round(result.norm), result.pvalue < 1e-10
     (37, True)
     """
-    result = analyze_unscreened(**locals())
+    arguments = dict(locals())
     values = checks.as_vector(checks.observations(y)).astype(np.float64, copy=False)
-    alerts = _screen(values[np.isfinite(values)])
+    present = values[np.isfinite(values)]
+    if sigma is None and values.ndim == 1 and has_masked_zeros(present):
+        arguments["masked"] = values == 0
+        present = present[present != 0]
+    result = analyze_unscreened(**arguments)
+    alerts = _screen(present, sigma)
     if isinstance(rho, RhoEstimate) and rho.dof == 0:
-        alerts += series_warnings(values[np.isfinite(values)], getattr(y, "index", None))
-    return replace(result, warnings=(*alerts, *result.warnings))
+        alerts += series_warnings(present, getattr(y, "index", None))
+    return replace(result, warnings=(*result.warnings, *alerts))
 
 
-def _screen(values: FloatArray) -> list[str]:
+def _screen(values: FloatArray, sigma: float | None) -> list[str]:
     """Signs that the numbers are no scores."""
     alerts = []
     if len(values) >= 5 and values.min() >= 0 and 0 < values.max() <= 1 and np.ptp(values) > 0:
-        warnings.warn(BETWEEN_0_AND_1, LooksLikePValues, stacklevel=3)
-        alerts.append(BETWEEN_0_AND_1)
+        if len(values) >= 20 and np.std(values) > 0.2 and sigma in (None, 1):
+            raise ValueError(_BETWEEN_0_AND_1)
+        warnings.warn(_BETWEEN_0_AND_1, stacklevel=3)  # So few, or so alike, may be scores.
+        alerts.append(_BETWEEN_0_AND_1)
     for value, count in islice(repeats(values), 3):
         alerts.append(REPEATED.format(count, len(values), value))
     return alerts
+
+
+def _sigma(y: FloatArray, setting: Setting, shape: Shape | None) -> float:
+    """The noise level in the reader's units. It follows the fitted law, if that is given."""
+    if shape is not None:
+        return float(shape.sigma) / setting.unit
+    if setting.sigma is not None:
+        return setting.sigma / setting.unit
+    if setting.margin == GAUSSIAN:
+        return float(tuned_sigma(y, setting=setting))
+    middle = np.median(np.abs(setting.standardize(y)))
+    return float(middle / setting.margin.quantile(0.5)) / setting.unit
+
+
+def _test(
+    y: FloatArray,
+    setting: Setting,
+    tails: Tails,
+    shape: Shape | None,
+    model: NoiseModel | None,
+    draws: tuple[int, Seed],
+) -> tuple[float, float, tuple[str, ...]]:
+    """The log10 p-value, that which the known or the Gaussian law alone would give, and notes."""
+    notes: tuple[str, ...] = ()
+    if shape is not None and tails is Tails.FITTED:
+        known = float(_measured.log_pvalue(y, setting, shape.as_gaussian())) / math.log(10)
+    else:
+        test = pvalue_of(y, setting, model, *draws)
+        known = float(test.log10_pvalue)
+        notes = tuple(note for note in test.notes if note != setting.sparsity_assumption())
+    if shape is None:
+        return known, known, notes
+    fitted = float(_measured.log_pvalue(y, setting, shape)) / math.log(10)
+    return max(known, fitted) if tails is Tails.BOTH else fitted, known, notes
+
+
+def _on_the_interval(ends: Ends, setting: Setting, is_found: bool) -> tuple[list[str], list[str]]:
+    """Warnings and notes."""
+    alerts, notes = [], []
+    if ends.refuted and (setting.s or setting.sigma is None):
+        alerts.append(
+            f"The signal does not fit in {setting.assumed_s} scores, so that bound was set aside: "
+            "give a larger s."
+        )
+    if ends.narrow:
+        alerts.append(
+            "The scores are narrower than noise of the given sigma would be. The interval allows "
+            "for that, and the estimate may be low."
+        )
+    if math.isinf(ends.high):
+        notes.append("The interval is unbounded: too few scores show the noise.")
+    elif is_found and ends.low == 0:
+        notes.append(_remarks.INTERVAL_HOLDS_ZERO)
+    return alerts, notes
 
 
 def analyze_unscreened(
@@ -218,88 +221,81 @@ def analyze_unscreened(
     rng: Seed = None,
     drop_missing: bool = False,
     n_resamples: int = 0,
-    margins: str = "gaussian",
+    margins: str | None = None,
+    masked: NDArray[np.bool_] | None = None,
 ) -> Analysis:
-    """`analyze`, for a caller that has made sure by itself that the numbers are scores."""
+    """`analyze`, for a caller that has screened the numbers. The `masked` ones are left out."""
     values = checks.as_vector(checks.observations(y)).astype(np.float64, copy=False)
     if values.ndim != 1:
         raise ValueError(f"y must be one vector of scores, got shape {values.shape}")
-    nothing_given = rho is None and cov is None
-    source = ANY_CORRELATION if nothing_given else None
-    if isinstance(rho, RhoEstimate):
-        is_series = rho.dof == 0
-        if rho.d != len(values) or variances is not None:
-            raise ValueError(f"rho was estimated for {rho.d} scores of equal variance: y differs")
-        origin = "the series, taken to be stationary with short memory," if is_series else "samples"
-        source = (
-            f"rho is estimated from {origin} at {rho.rho:.4g}, and its upper confidence value is "
-            "used. The guarantees are therefore approximate."
-        )
-        rho = rho.upper
-    (cov, notes), variances = aligned(y, cov), by_label(y, -1, "variances", variances)
-    index, places = getattr(lone_column(y), "axes", [None])[-1], np.isfinite(values)
-    if drop_missing and (dropped := np.count_nonzero(~np.isfinite(values))):
-        notes += (f"Dropped {dropped} missing or infinite score(s) of {len(values)}.",)
-        values, rho, cov, variances = without_missing(values, rho, cov, variances)
-    checks.require_finite("y", values)
-    alerts: tuple[str, ...] = ()
-    bound, model, diagonal = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(len(values), bound, s, sigma, diagonal, margins)
-    if source is None and model:
-        source = "The covariance is as given."
-    elif source is None:
-        source = "The Frobenius norm of the covariance is at most rho."
-        if setting.rho <= setting.known.norm * (1 + checks.ROUNDING):
-            source = "The scores are independent: rho has its smallest possible value."
-    alpha = checks.probability("alpha", alpha)
-    level = sigma or 0.0
-    if fitted := is_fit(margins):
-        (_, level, setting), model, nothing_given = fit_shape(values, setting), None, False
-    elif sigma is None and setting.margin == GAUSSIAN:
-        level = float(tuned_sigma(values, setting=setting))
-    elif sigma is None:
-        middle = np.median(np.abs(setting.standardize(values)))
-        level = middle / setting.margin.quantile(0.5) / setting.unit
-    (low, high), crossed, beyond = interval_of(values, setting, model, alpha)
-    norm = norm_of(values, setting, told_rho=not (nothing_given or fitted))
-    norm = min(max(norm, low), high, key=float)
-    test = pvalue_of(values, setting, model, checks.integer("n_resamples", n_resamples, 0), rng)
+    if isinstance(rho, RhoEstimate) and (rho.d != len(values) or variances is not None):
+        raise ValueError(f"rho was estimated for {rho.d} scores of equal variance: y differs")
+    alpha = checked_alpha(alpha)
+    draws = checks.integer("n_resamples", n_resamples, 0), rng
+    knows_dependence = rho is not None or cov is not None
+    tails = Tails.of(margins, sigma, knows_dependence)
+    cov, alignment = aligned(y, cov)
+    variances, notes = by_label(y, -1, "variances", variances), list(alignment)
+    bound = rho.upper if isinstance(rho, RhoEstimate) else rho
 
-    notes += tuple(note for note in test.notes if note != setting.sparsity_assumption())
-    if nothing_given:
-        alerts += (NOTHING_KNOWN,) if sigma is None else ()
-        notes += _what_rho_would_buy(values, setting, alpha)
-    if test.pvalue <= alpha and not fitted:
-        check = heavy_tails if setting.margin == GAUSSIAN else wider_than_sigma
-        alerts += tuple(check(values, setting, alpha))
-    alerts += _contradiction(values, setting, level)
-    if setting.known.smallest < 1 or abs(setting.unit - 1) > 1e-9:
-        notes += ("The variances were rescaled internally. All results are in your units.",)
-    if crossed and s is not None:
-        alerts += (
-            "The signal does not fit in s scores, so the high end is too low: give a larger s.",
-        )
-    if math.isinf(high):
-        notes += ("The interval is unbounded: too few scores show the noise. Give sigma.",)
-    elif test.pvalue <= alpha and low == 0:
-        notes += (INTERVAL_HOLDS_ZERO,)
-    clear = np.flatnonzero(beyond) if test.pvalue <= alpha else np.arange(0)
+    if not drop_missing:
+        checks.require_finite("y", values)
+    elif dropped := np.count_nonzero(~np.isfinite(values)):
+        notes.append(f"Dropped {dropped} missing or infinite score(s) of {len(values)}.")
+    if masked is not None:
+        notes.append(f"{masked.sum()} scores are exactly 0, and were left out as masked.")
+        values = np.where(masked, np.nan, values)
+    used = np.isfinite(values)
+    if not used.all():
+        values, bound, cov, variances = without_missing(values, bound, cov, variances)
+    bound, model, diagonal = dependence(values.shape, bound, cov, variances)
+    setting = Setting.of(len(values), bound, s, sigma, diagonal, margins)
+
+    shape = None if tails is Tails.KNOWN else fit_shape(values, setting)
+    log10_pvalue, if_known, limits = _test(values, setting, tails, shape, model, draws)
+    ends = interval_of(values, setting, model, alpha, tails, shape)
+    is_found = 10**log10_pvalue <= alpha
+    if shape is not None and margins is None and shape.evidence < _PLAINLY_HEAVY:
+        shape = None
+    level = _sigma(values, setting, shape) if sigma is None or shape else sigma
+    for_norm = setting if shape is None else shape.as_setting(setting)
+    if ends.refuted:
+        count = max(int(ends.clear.sum()), setting.d // 10, 1)
+        for_norm = replace(for_norm, s=None if for_norm.sigma else count)
+    norm = norm_of(values, for_norm, told_rho=knows_dependence and shape is None)
+
+    alerts, on_interval = _on_the_interval(ends, setting, is_found)
+    if tails is not Tails.KNOWN and not is_found and 10**if_known <= alpha and margins is None:
+        width = float(np.median(np.abs(setting.standardize(values)))) / MEDIAN_SIZE / setting.unit
+        alerts.insert(0, _remarks.if_gaussian(if_known, width, tails))
+    elif tails is Tails.KNOWN and sigma is None and not knows_dependence:
+        alerts.insert(0, NOTHING_KNOWN)
+    elif tails is Tails.KNOWN and sigma is not None and is_found:
+        alerts.insert(0, _remarks.without_the_signal(values, setting, alpha))
+
+    assumptions = _remarks.assumptions(setting, tails, rho, model is not None)
+    if shape is not None:
+        assumptions += (_remarks.fitted_law(shape, setting.unit),)
+
+    clear = np.flatnonzero(ends.clear & is_found)
     clear = clear[np.argsort(-np.abs(values[clear]), kind="stable")]
-    at = np.flatnonzero(places)[clear] if len(clear) else clear
+    at = np.flatnonzero(used)[clear] if len(clear) else clear
+    index = getattr(lone_column(y), "axes", [None])[-1]
     return Analysis(
         d=len(values),
         norm=float(norm),
-        interval=(float(low), float(high)),
+        interval=(float(ends.low), float(ends.high)),
         alpha=float(alpha),
-        pvalue=float(test.pvalue),
-        log10_pvalue=float(test.log10_pvalue),
+        pvalue=max(10**log10_pvalue, float(np.finfo(float).tiny)),
+        log10_pvalue=log10_pvalue,
         sigma=float(level),
-        sigma_estimated=sigma is None or fitted,
-        rho=float(setting.rho * setting.unit**2 if fitted else bound),
+        sigma_estimated=sigma is None or tails is Tails.FITTED,
+        rho=float(setting.known.trace * setting.unit**2 if tails is Tails.FITTED else bound),
         s=setting.s,
-        assumptions=_assumptions(setting, source, fitted=fitted),
-        notes=notes,
-        warnings=alerts,
+        assumptions=assumptions,
+        notes=(*notes, *limits, *on_interval),
+        warnings=tuple(filter(None, alerts)),
         clear=(at if index is None else index[at]).tolist(),
         clear_values=tuple(values[clear].tolist()),
+        advice=_remarks.advice(setting, knows_dependence, is_found),
     )

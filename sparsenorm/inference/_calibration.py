@@ -12,6 +12,7 @@ from sparsenorm._core.excess import row_excesses
 from sparsenorm._core.scores import order_statistic
 from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.covariance import NoiseModel, Structure
+from sparsenorm.inference._inputs import require_order
 from sparsenorm.inference._setting import Setting
 
 _CHUNK = 2**20  # Random numbers held at once.
@@ -70,10 +71,11 @@ class NullSample:
         rng: Seed = None,
     ) -> None:
         n = checks.integer("n_resamples", n_resamples)
-        self._statistic, self._d = statistic, cov.d
+        self._statistic, self._d, self._labels = statistic, cov.d, cov.labels
         self._null = np.sort(_under_null(statistic, cov, n, np.random.default_rng(rng)))
 
     def _observed(self, y: ArrayLike) -> FloatArray:
+        require_order(self._labels, y)
         y = checks.finite_array("y", y)
         if y.shape[-1:] != (self._d,):
             raise ValueError(f"y must have {self._d} coordinates on its last axis, got {y.shape}")
@@ -135,6 +137,7 @@ class SignalSample(NullSample):
         self, cov: NoiseModel, setting: Setting, n: int, rng: Seed, trust_signs: bool
     ) -> None:
         self._setting, sigma = setting, setting.sigma
+        self._labels = cov.labels
         self._d, rng = cov.d, np.random.default_rng(rng)
         self._thresholds = [t for t in _THRESHOLDS if cov.d * math.erfc(math.sqrt(t / 2)) >= 1]
         self._factor = _common_factor(cov) if trust_signs else None
@@ -146,7 +149,7 @@ class SignalSample(NullSample):
         self._edge = np.quantile(pilot, 0.95, axis=0)
         reach = np.maximum(pilot - self._edge, 0).mean(axis=0) / 0.05
         self._reach = np.where(reach > 1e-9 * (1 + self._edge), reach, 1e3 * (1 + self._edge))
-        self._statistic = lambda y: self._combined(self._parts(y, setting.sigma))
+        self._statistic = self._of_data
 
         def summary(y: FloatArray) -> FloatArray:
             parts = self._parts(y, level)
@@ -155,6 +158,9 @@ class SignalSample(NullSample):
 
         drawn = _under_null(summary, cov, n, rng)
         self._null, self._largest, self._energy = drawn[np.argsort(drawn[:, 0])].T
+
+    def _of_data(self, y: FloatArray) -> FloatArray:
+        return self._combined(self._parts(y, self._setting.sigma))
 
     def _kernel(self, z: FloatArray, _: FloatArray) -> FloatArray:
         largest = np.maximum(z.max(axis=1), -z.min(axis=1))

@@ -1,6 +1,5 @@
 """Match the description of the noise to the scores: by size, and by label where both have them."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +10,13 @@ from scipy import sparse
 from sparsenorm._core import checks
 from sparsenorm._core.arrays import lone_column
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.labels import REORDERED, Reordered, has_two_readings, labels_of, positions
+from sparsenorm._core.labels import labels_of, positions, require_one_reading
 from sparsenorm.covariance import Matrix, NoiseModel
 
-ANY_CORRELATION = (
-    "Nothing is assumed about the correlations, so the p-value and the interval hold for all of "
-    "them."
-)
+ANY_CORRELATION = "Nothing is assumed about the correlations."
 NOTHING_KNOWN = (
-    "With neither sigma nor the dependence, almost nothing can be learned: most scores could share "
-    "one noise value that happens to be small, and the others would then look like signal. So a "
-    "large p-value and a wide interval say nothing here. Give sigma (1 for z-scores), or rho."
+    "Under a named law, with neither sigma nor the dependence, a large p-value and a wide interval "
+    "say nothing: most scores could share one noise value. Give sigma or rho, or leave out margins."
 )
 
 
@@ -57,13 +52,25 @@ class RhoEstimate:
         return float(self.upper)
 
 
-def aligned(y: Any, cov: Any) -> tuple[Any, tuple[str, ...]]:
+def require_order(labels: tuple[str, ...] | None, y: Any) -> None:
+    """Refuse scores whose labels are not those of the table that a noise model was made from."""
+    own = labels_of(y.axes[-1]) if labels and hasattr(y, "axes") else None
+    if own and tuple(own) != labels:
+        raise ValueError(
+            "the labels of y are not those of the noise model, in the same order: pass "
+            "y[list(cov.labels)], or give the table itself as cov, which is then aligned"
+        )
+
+
+def aligned(y: Any, cov: Any, *, numbers_are_labels: bool = False) -> tuple[Any, tuple[str, ...]]:
     """`cov` in the order of the scores if both have pandas labels, and a note on any change."""
+    y = lone_column(y)
+    if isinstance(cov, NoiseModel):
+        require_order(cov.labels, y)
     if not (hasattr(cov, "columns") and hasattr(cov, "iloc")):
         return cov, ()
-    y = lone_column(y)
-    if has_two_readings(y, -1, cov):
-        warnings.warn(REORDERED.format("cov"), Reordered, stacklevel=3)
+    if not numbers_are_labels:
+        require_one_reading(y, -1, "cov", cov)
     rows, columns = [str(x).strip() for x in cov.index], [str(x).strip() for x in cov.columns]
     if sorted(rows) == sorted(columns):
         cov = cov.iloc[:, positions(rows, columns, "matrix")]

@@ -1,6 +1,7 @@
 """A confidence interval for the norm that covers for the whole class (Propositions S7, S8, S28)."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,16 @@ from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import order_statistic
 from sparsenorm.covariance import NoiseModel
-from sparsenorm.inference import _tails
+from sparsenorm.inference import _measured, _tails
 from sparsenorm.inference._energy import BoundedEnergy, HeavyEnergy, energy_law
 from sparsenorm.inference._inputs import aligned, dependence
 from sparsenorm.inference._rounding import rounding_error
-from sparsenorm.inference._setting import Setting, is_fit
-from sparsenorm.inference._shape import with_fitted_margins
+from sparsenorm.inference._setting import Setting, Tails
+from sparsenorm.inference._shape import Shape, fit_shape
+from sparsenorm.inference._sigma import past_masked_zeros
+
+_PART = 2**16  # Scores.
+_SELDOM = 1e-4  # Noise of the given sigma is taken for narrow with at most this chance.
 
 
 class Interval(NamedTuple):
@@ -43,6 +48,20 @@ class Interval(NamedTuple):
     high: FloatArray
 
 
+class Ends(NamedTuple):
+    """An interval, with what was seen on the way to it.
+
+    With chance at least 1 - alpha, all the `clear` scores carry signal. `refuted` says that the
+    signal does not fit in s scores, and `narrow` that the noise is smaller than the given sigma.
+    """
+
+    low: FloatArray
+    high: FloatArray
+    clear: NDArray[np.bool_]
+    refuted: NDArray[np.bool_]
+    narrow: NDArray[np.bool_]
+
+
 class _Limits(NamedTuple):
     """Limits on the noise, in units of sigma, that hold together with chance 1 - 0.85 alpha."""
 
@@ -50,6 +69,13 @@ class _Limits(NamedTuple):
     against: float  # Its component in the opposite direction.
     largest: float  # Its largest standardized coordinate.
     most_energy: float  # Its squared norm, from above.
+
+
+def checked_alpha(alpha: float) -> float:
+    """One minus the confidence, within the range where the quantiles have their digits."""
+    if (result := checks.probability("alpha", alpha)) < 1e-50:
+        raise ValueError(f"alpha must be at least 1e-50, got {result:g}")
+    return result
 
 
 def _with_margin(law: BoundedEnergy, setting: Setting) -> BoundedEnergy:
@@ -88,23 +114,18 @@ def _sigma_ceiling(
     k = max(setting.rank, (d + 1) // 2)
     if k > s:
         q = _tails.count_quantile(0.2 * alpha, k - s, d - s, setting.correlation_norm)
-        q = setting.margin.from_normal(q)
+        q = np.maximum(setting.margin.from_normal(q), 1e-100)  # At a tiny alpha it has no digits.
         ceiling = np.minimum(ceiling, order_statistic(np.abs(setting.standardize(y)), k) / q)
     return np.where(ceiling > 0, ceiling, np.inf)  # Exact zeros say that the model is wrong.
 
 
-def interval_of(
-    y: FloatArray, setting: Setting, model: NoiseModel | None, alpha: float
-) -> tuple[Interval, bool, NDArray[np.bool_]]:
-    """`norm_interval` for arguments that are already checked, and whether its two ends crossed.
-
-    The third result marks the scores that stand clear of the noise. With chance at least
-    1 - alpha, all of those carry signal.
-    """
+def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha: float) -> Ends:
+    """The proved interval. Where the scores contradict s or sigma, its high end is raised."""
     # Work in units of the largest number in play, so that no square overflows.
     error = rounding_error(y, setting, always=setting.margin != GAUSSIAN)[..., None]
-    unit = np.maximum(np.abs(y).max(axis=-1), setting.sigma or np.finfo(float).tiny)
-    least = most = np.abs(y) / unit[..., None]
+    sizes = np.abs(y)
+    unit = np.maximum(sizes.max(axis=-1), setting.sigma or np.finfo(float).tiny)
+    least = most = sizes / unit[..., None]
     if error.any():
         least, most = np.maximum(least - error / unit[..., None], 0), most + error / unit[..., None]
     s = setting.assumed_s if setting.sigma is None else setting.s or setting.d
@@ -123,26 +144,62 @@ def interval_of(
     ceiling = np.where(bounded, ceiling, 1.0)
 
     box = limits.largest * ceiling[..., None] * np.sqrt(setting.known.values)
-    outside = np.linalg.norm(np.maximum(least - box, 0), axis=-1)
+    beyond = np.maximum(least - box, 0)
+    outside = np.sqrt(np.einsum("...i,...i", beyond, beyond))
+    count = np.count_nonzero(beyond, axis=-1)
     along = limits.along * ceiling
     surplus = np.einsum("...i,...i", least, least) - limits.most_energy * ceiling**2
     low = np.maximum(outside, np.hypot(along, np.sqrt(np.maximum(surplus, 0))) - along)
 
+    narrow = np.zeros(count.shape, bool)
+    if setting.sigma is not None:  # What the noise lacks must not be taken from the signal.
+        quiet = np.sum(most**2, axis=-1, where=beyond == 0) + count * ceiling**2
+        narrow = quiet < law.least(_SELDOM) * ceiling**2
+        room = np.where(narrow, total - quiet * law.least(0.15 * alpha) / law.trace, room)
     against = limits.against * ceiling
     high = against + np.sqrt(np.clip(against**2 + room, 0, top))
+    refuted = bounded & ((count > s) | ((low > against + np.sqrt(top)) & (s < setting.d)))
+    if refuted.any():
+        level = 0.8 * alpha if setting.sigma is None else alpha
+        against = np.where(
+            refuted, _limits(law, setting.d, setting.d, level).against * ceiling, against
+        )
+        high = against + np.sqrt(np.clip(against**2 + room, 0, np.where(refuted, total, top)))
     # Without sigma, scores that are mostly 0 show no noise to measure.
     bounded = bounded & (
         (setting.sigma is not None) | (np.count_nonzero(y, axis=-1) > setting.d - setting.rank)
     )
-    # The ends cross only if a limit failed or s is wrong. The low end is the one to keep, and the
-    # noise along the signal is a doubt that always remains.
+    # The ends cross only if a limit failed. The low end is the one to keep, and the noise
+    # along the signal is a doubt that always remains.
     crossed = bounded & (high <= low)
     low, high = unit * low, unit * np.where(crossed, low + against, high)
     high = np.maximum(high, np.nextafter(low, np.inf))  # Beside a huge signal, it has no digits.
     ends = np.where(bounded, low, 0.0)[()], np.where(bounded, high, np.inf)[()]
     if setting.sigma is not None:  # No other limit is needed, so this one can have all of alpha.
         box = box * (setting.margin.quantile(alpha / setting.d) / limits.largest)
-    return Interval(*ends), bool(crossed.any()), bounded[..., None] & (least > box)
+    return Ends(*ends, bounded[..., None] & (least > box), refuted, narrow)
+
+
+def interval_of(
+    y: FloatArray,
+    setting: Setting,
+    model: NoiseModel | None,
+    alpha: float,
+    tails: Tails = Tails.KNOWN,
+    shape: Shape | None = None,
+) -> Ends:
+    """`norm_interval` for arguments that are already checked. `shape` is the fit, if it is made."""
+    if tails is Tails.KNOWN:
+        return _known_law(y, setting, model, alpha)
+    if tails is Tails.FITTED:
+        setting = replace(setting, rho=setting.known.trace)
+    low, high, clear = _measured.interval(y, setting, shape or fit_shape(y, setting), alpha)
+    refuted = np.count_nonzero(clear, axis=-1) > setting.assumed_s
+    if tails is Tails.FITTED:
+        return Ends(low[()], high[()], clear, refuted, np.zeros_like(refuted))
+    proved = _known_law(y, setting, model, alpha)
+    low, high = np.minimum(low, proved.low), np.maximum(high, proved.high)
+    return Ends(low, high, clear & proved.clear, refuted, proved.narrow)
 
 
 def norm_interval(
@@ -154,7 +211,7 @@ def norm_interval(
     sigma: float | None = None,
     variances: ArrayLike | None = None,
     alpha: float = 0.05,
-    margins: str = "gaussian",
+    margins: str | None = None,
 ) -> Interval:
     r"""Give an interval that holds the norm of theta with probability at least 1 - alpha.
 
@@ -179,10 +236,12 @@ def norm_interval(
         The variances of the noise over sigma^2, on any scale. By default they are 1.
     alpha : float
         One minus the confidence of the interval.
-    margins : str
-        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
-        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
-        the middle of the scores, and the result is approximate.
+    margins : str, optional
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", like
+        "student:5", or "fit". By default it is Gaussian if `sigma` is given. Otherwise its tails
+        are fitted to the middle of the scores, and the result is approximate; given `rho` or `cov`
+        it is still proved valid for Gaussian noise. Many moderate spikes then pass for heavy tails,
+        and a few scores that are noisier than the rest pass for signal.
 
     Returns
     -------
@@ -210,13 +269,18 @@ def norm_interval(
     """
     values = checks.finite_array("y", checks.observations(y))
     cov, variances = aligned(y, cov)[0], by_label(y, -1, "variances", variances)
+    tails = Tails.of(margins, sigma, rho is not None or cov is not None)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
-    alpha = checks.probability("alpha", alpha)
-    if is_fit(margins):
-        return Interval(
-            *with_fitted_margins(
-                lambda x, law: interval_of(x, law, None, alpha)[0], values, setting
-            )
+    with checks.naming_rows(values.shape):
+        setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
+    alpha = checked_alpha(alpha)
+    # A batch goes in parts that fit the cache. A model's eigenvalues are found only once.
+    rows = values.reshape(-1, setting.d)
+    parts = np.array_split(rows, 1 if model else min(1 + rows.size // _PART, max(len(rows), 1)))
+    found = [interval_of(part, setting, model, alpha, tails)[:2] for part in parts]
+    ends = np.concatenate(found, axis=1).reshape(2, *values.shape[:-1])
+    return Interval(
+        *past_masked_zeros(
+            lambda x, its: interval_of(x, its, None, alpha, tails)[:2], values, setting, ends
         )
-    return interval_of(values, setting, model, alpha)[0]
+    )

@@ -5,7 +5,7 @@ Every rule here is built on T(t) = sum (y_i^2 / sigma^2 - t v_i)_+, less its mea
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +18,12 @@ from sparsenorm._core.clipping import clipped_count_norm
 from sparsenorm._core.excess import clipped, excesses, null_moments
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
-from sparsenorm._core.scores import Scores, scores, takes_scores
+from sparsenorm._core.scores import Scores, Vectors, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
-from sparsenorm.inference._setting import Setting, is_fit
-from sparsenorm.inference._shape import with_fitted_margins
-from sparsenorm.inference._sigma import fit_noise
+from sparsenorm.inference._setting import Setting, Tails
+from sparsenorm.inference._shape import fit_shape
+from sparsenorm.inference._sigma import fit_noise, past_masked_zeros
 
 # A rule is a rising list of thresholds, and the squared norm as a function of their T's.
 ExcessRule = tuple[list[float], Callable[[FloatArray], FloatArray]]
@@ -152,8 +152,7 @@ def estimate_norm(
 ) -> FloatArray:
     r"""Estimate the Euclidean norm of theta.
 
-    This is our estimate for data. If `sigma` is left out it is estimated from the scores, whereas
-    the functions in `minimax` take it to be 1.
+    This is our estimate for data. If `sigma` is left out it is estimated from the scores.
 
     Pure noise can give a positive value, so use `signal_test` to decide whether there is a signal.
 
@@ -211,9 +210,16 @@ def estimate_norm(
     (37, 37)
     """
     variances, y = by_label(y, -1, "variances", variances), scores(y)
-    setting = Setting.of(
-        y.d, dependence(y.shape, rho, None, variances)[0], s, sigma, variances, margins
-    )
-    if is_fit(margins):
-        return with_fitted_margins(norm_of, checks.finite_array("y", y), setting)
-    return norm_of(y, setting, told_rho=rho is not None)
+    bound = dependence(y.shape, rho, None, variances)[0]
+    with checks.naming_rows(y.shape):
+        setting = Setting.of(y.d, bound, s, sigma, variances, margins)
+    if margins is not None and Tails.of(margins, sigma, True) is Tails.FITTED:
+        data = checks.finite_array("y", y)
+        shape, found = fit_shape(data, setting), np.empty(data.shape[:-1])
+        for at in np.ndindex(found.shape):
+            found[at] = norm_of(data[at], shape.as_setting(setting, at))
+        return found[()]
+    estimate = partial(norm_of, told_rho=rho is not None)
+    if sigma is not None or not isinstance(y, Vectors):
+        return estimate(y, setting)
+    return np.asarray(past_masked_zeros(estimate, np.asarray(y), setting, estimate(y, setting)))[()]

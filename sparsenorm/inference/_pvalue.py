@@ -1,6 +1,7 @@
 """The test of theta = 0, from a Frobenius bound or from a covariance."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,13 +15,14 @@ from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import Scores, scores, takes_scores
 from sparsenorm.covariance import NoiseModel, Structure
-from sparsenorm.inference import _guaranteed
+from sparsenorm.inference import _guaranteed, _measured
 from sparsenorm.inference._calibration import SignalSample, correlation_norm, is_one_factor
 from sparsenorm.inference._energy import BoundedEnergy, energy_law
 from sparsenorm.inference._inputs import ANY_CORRELATION, NOTHING_KNOWN, aligned, dependence
 from sparsenorm.inference._rounding import rounding_error
-from sparsenorm.inference._setting import Setting, is_fit
-from sparsenorm.inference._shape import FITTED_TAILS, with_fitted_margins
+from sparsenorm.inference._setting import Setting, Tails
+from sparsenorm.inference._shape import fit_shape
+from sparsenorm.inference._sigma import past_masked_zeros
 
 _FAR = 0.002  # At and below this level, the analytic p-value decides alone.
 
@@ -55,11 +57,6 @@ def _result(log_p: FloatArray, notes: tuple[str, ...]) -> SignalTest:
     return SignalTest(pvalue, (log_p / math.log(10))[()], notes)
 
 
-def fitted_log10_pvalue(y: FloatArray, setting: Setting) -> FloatArray:
-    """The test in a setting from `fit_shape`."""
-    return pvalue_of(y, setting, None, 0, None).log10_pvalue
-
-
 def _limits_of_unknown_sigma(
     y: FloatArray, setting: Setting, model: NoiseModel | None
 ) -> tuple[str, ...]:
@@ -72,10 +69,8 @@ def _limits_of_unknown_sigma(
         )
     elif share > 0.1 and not model:
         notes.append(
-            f"With rho / d = {share:.2g}, the noise may have as few as {share**-2:.0f} independent "
-            f"part{'s' if share**-2 >= 1.5 else ''}, too few to bound sigma well. The data cannot "
-            "decide unless a signal stands far above the rest, so a large p-value says little. "
-            "Give sigma or the covariance."
+            f"With rho / d = {share:.2g}, too few scores are independent to bound sigma well, so a "
+            "large p-value says little. Give sigma or the covariance."
         )
     if np.any(np.count_nonzero(y == 0, axis=-1) >= setting.rank):
         notes.append(
@@ -149,6 +144,21 @@ def pvalue_of(
     return _result(log_p, notes)
 
 
+def _safer_of_both(
+    y: FloatArray, setting: Setting, gaussian: Callable[[FloatArray], SignalTest] | None
+) -> SignalTest:
+    """The p-value under fitted tails, or that of the `gaussian` test if it is larger."""
+    log_p = _measured.log_pvalue(y, setting, fit_shape(y, setting))
+    if gaussian is None:
+        return _result(log_p, (_measured.APPROXIMATE,))
+    log_p, rows = log_p.reshape(-1), y.reshape(-1, setting.d)
+    needed = log_p < 0
+    needed[:1] = True  # For the notes.
+    other = gaussian(rows[needed])
+    log_p[needed] = np.maximum(log_p[needed], math.log(10) * other.log10_pvalue)
+    return _result(log_p.reshape(y.shape[:-1]), other.notes)
+
+
 @takes_scores
 def signal_test(
     y: ArrayLike,
@@ -161,7 +171,7 @@ def signal_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     trust_signs: bool = False,
-    margins: str = "gaussian",
+    margins: str | None = None,
 ) -> SignalTest:
     r"""Test theta = 0 against sparse and broad signals alike.
 
@@ -193,10 +203,12 @@ def signal_test(
     trust_signs : bool
         Whether the signs of the scores are coded like `cov`. That gains power where one factor
         dominates the noise, and raises false alarms if it is untrue.
-    margins : str
-        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", or like
-        "student:5". The dependence is that of `covariance.Copula`. With "fit" the law is taken from
-        the middle of the scores, and the result is approximate.
+    margins : str, optional
+        The law of each score's noise, scaled to variance 1: "gaussian", "laplace", like
+        "student:5", or "fit". By default it is Gaussian if `sigma` is given. Otherwise its tails
+        are fitted to the middle of the scores, and the result is approximate; given `rho` or `cov`
+        it is still proved valid for Gaussian noise. Many moderate spikes then pass for heavy tails,
+        and a few scores that are noisier than the rest pass for signal.
 
     Returns
     -------
@@ -229,13 +241,32 @@ def signal_test(
     """
     values = y if isinstance(y, Scores) else checks.observations(y)
     (cov, notes), variances = aligned(y, cov), by_label(y, -1, "variances", variances)
-    if rho is None and cov is None:
+    knows_dependence = rho is not None or cov is not None
+    tails = Tails.of(margins, sigma, knows_dependence)
+    if tails is Tails.KNOWN and not knows_dependence:
         notes += (ANY_CORRELATION,) if sigma is not None else (ANY_CORRELATION, NOTHING_KNOWN)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
-    setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
-    if is_fit(margins):
-        found = with_fitted_margins(fitted_log10_pvalue, checks.finite_array("y", values), setting)
-        return _result(math.log(10) * np.asarray(found), (FITTED_TAILS,))
+    with checks.naming_rows(values.shape):
+        setting = Setting.of(values.shape[-1], rho, s, sigma, variances, margins)
     n_resamples = checks.integer("n_resamples", n_resamples, 0)
-    result = pvalue_of(values, setting, model, n_resamples, rng, trust_signs)
-    return SignalTest(result.pvalue, result.log10_pvalue, notes + result.notes)
+    if tails is Tails.KNOWN and sigma is not None:
+        result = pvalue_of(values, setting, model, n_resamples, rng, trust_signs)
+        return SignalTest(result.pvalue, result.log10_pvalue, notes + result.notes)
+
+    def test(x: FloatArray, its: Setting) -> SignalTest:
+        def known(rows: FloatArray) -> SignalTest:
+            its_model = model if its is setting else None
+            return pvalue_of(rows, its, its_model, n_resamples, rng, trust_signs)
+
+        if tails is Tails.KNOWN:
+            return known(x)
+        return _safer_of_both(x, its, known if tails is Tails.BOTH else None)
+
+    data = checks.finite_array("y", values)
+    result = test(data, setting)
+    logs = past_masked_zeros(
+        lambda *pair: test(*pair).log10_pvalue, data, setting, result.log10_pvalue
+    )
+    if logs is result.log10_pvalue:
+        return SignalTest(result.pvalue, logs, notes + result.notes)
+    return _result(math.log(10) * np.asarray(logs), notes + result.notes)

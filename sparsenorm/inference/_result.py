@@ -6,7 +6,8 @@ import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-_LISTED = 5  # Scores that a report names.
+_WIDTH = 100
+_LISTED = 3  # Scores that a report names.
 
 
 def format_pvalue(log10_pvalue: float) -> str:
@@ -57,13 +58,14 @@ class Analysis:
     notes : tuple of str
         Routine remarks.
     warnings : tuple of str
-        Remarks that may change the answer.
+        Remarks that may change the answer. If another reading has another verdict, it is first.
     pvalue_floor : float or None
         For two groups, the least p-value that permuting can give.
     normal_log10_pvalue : float or None
         For two groups, the logarithm of the p-value that Gaussian scores would give.
     effect : float or None
-        For two groups, the root mean square over features of (difference of means) / SD.
+        For two groups, the root mean square over features of (difference of means) / SD. It is
+        None if their tails are so heavy that it would mislead.
     effect_interval : tuple of float or None
         Its approximate interval.
     clear : list or None
@@ -73,6 +75,8 @@ class Analysis:
         signal, and None for two groups.
     clear_values : tuple of float
         Those scores.
+    advice : str
+        The one argument that would sharpen the result most, if any would.
 
     Examples
     --------
@@ -101,12 +105,29 @@ class Analysis:
     effect_interval: tuple[float, float] | None = None
     clear: list[Any] | None = field(default=None, hash=False)  # A tuple could not index an array.
     clear_values: tuple[float, ...] = ()
+    advice: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """All fields, as plain numbers, strings and lists."""
         labels = self.clear and [x if isinstance(x, int) else str(x) for x in self.clear]
         fields = vars(self) | {"clear": labels}
         return {k: list(v) if isinstance(v, tuple) else v for k, v in fields.items()}
+
+    def _verdict(self) -> str:
+        pvalue = format_pvalue(self.log10_pvalue)
+        if self.pvalue <= self.alpha:
+            return (
+                f"There is a signal (p = {pvalue}), of size about {self.effect or self.norm:.3g}."
+            )
+        return f"No signal was found (p = {pvalue})."
+
+    def _clear(self) -> str:
+        pairs = zip((self.clear or ())[:_LISTED], self.clear_values, strict=False)
+        named = [
+            f"{x!r} is {y:.3g}" if isinstance(x, str) else f"at {x}, {y:.3g}" for x, y in pairs
+        ]
+        more = "; ..." * (len(self.clear_values) > _LISTED)
+        return f"{len(self.clear_values)} ({'; '.join(named)}{more})" if named else "none by itself"
 
     def _rows(self) -> dict[str, str]:
         level = f"{100 * (1 - self.alpha):.10g}% interval"
@@ -122,7 +143,7 @@ class Analysis:
                 f"{format_pvalue(self.normal_log10_pvalue)} (unreliable in small or skewed groups)"
             )
         if self.clear is not None and self.pvalue <= self.alpha:
-            rest["Scores clear of the noise"] = str(len(self.clear) or "none by itself")
+            rest["Scores clear of the noise"] = self._clear()
         origin = " (estimated)" if self.sigma_estimated else ""
         return {
             "Scores": f"{self.d}",
@@ -133,35 +154,31 @@ class Analysis:
             "Dependence (rho)": f"{self.rho:.4g}",
         }
 
-    def _lists(self) -> tuple[dict[str, tuple[str, ...]], dict[str, tuple[str, ...]]]:
-        """What stands above the numbers, and what stands below."""
-        pairs = list(zip((self.clear or ())[:_LISTED], self.clear_values, strict=False))
-        clear = tuple(
-            f"{x!r}: {y:.4g}" if isinstance(x, str) else f"at {x}: {y:.4g}" for x, y in pairs
-        )
-        clear += (f"and {more} more",) if (more := len(self.clear_values) - len(pairs)) else ()
-        title = f"Scores clear of the noise (chance of any false one: at most {self.alpha:g})"
-        below = {title: clear, "Assumptions": self.assumptions, "Notes": self.notes}
-        above = {"Warnings": self.warnings} if self.warnings else {}
-        return above, {title: items for title, items in below.items() if items}
+    def _lists(self) -> dict[str, tuple[str, ...]]:
+        """What stands below the numbers."""
+        lists = {"Assumptions": self.assumptions, "Notes": self.notes}
+        return {title: items for title, items in lists.items() if items}
+
+    def _last_line(self) -> list[str]:
+        return [f"To sharpen this, give {self.advice}"] if self.advice else []
 
     def __repr__(self) -> str:
-        def text(title: str, items: tuple[str, ...]) -> str:
-            wrap = textwrap.TextWrapper(80, subsequent_indent="  ", break_on_hyphens=False)
-            return "\n".join([title, *(wrap.fill(f"- {item}") for item in items)])
-
-        above, below = ([text(*pair) for pair in lists.items()] for lists in self._lists())
-        rows = "\n".join(f"{label:<27}{value}" for label, value in self._rows().items())
-        return "\n\n".join([*above, rows, *below])
+        wrap = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False).fill
+        top = [self._verdict(), *(wrap(f"Warning: {text}") for text in self.warnings)]
+        rows = [f"{label:<27}{value}" for label, value in self._rows().items()]
+        below = []
+        for title, items in self._lists().items():
+            below += [title, *(wrap(f"- {item}") for item in items)]
+        return "\n".join([*top, "", *rows, "", *below, *map(wrap, self._last_line())])
 
     def _repr_html_(self) -> str:
-        def text(title: str, items: tuple[str, ...]) -> str:
-            entries = "".join(f"<li>{html.escape(item)}</li>" for item in items)
-            return f"<p><b>{title}</b></p><ul>{entries}</ul>"
-
-        above, below = ("".join(text(*pair) for pair in lists.items()) for lists in self._lists())
+        parts = [f"<p><b>{self._verdict()}</b></p>"]
+        parts += [f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings]
         row = '<tr><th style="text-align:left;padding-right:1em">{}</th><td>{}</td></tr>'
-        rows = "".join(row.format(*item) for item in self._rows().items())
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{above}<table>{rows}</table>{below}</div>'
-        )
+        rows = "".join(row.format(label, html.escape(x)) for label, x in self._rows().items())
+        parts.append(f"<table>{rows}</table>")
+        for title, items in self._lists().items():
+            entries = "".join(f"<li>{html.escape(item)}</li>" for item in items)
+            parts.append(f"<p><b>{title}</b></p><ul>{entries}</ul>")
+        parts += [f"<p>{html.escape(line)}</p>" for line in self._last_line()]
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

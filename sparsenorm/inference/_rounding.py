@@ -22,12 +22,16 @@ def _grid_step(size: FloatArray) -> FloatArray:
 
     The step is a power of ten, or the smallest score if twice that occurs too.
     """
-    least = np.min(size, axis=-1, where=size > 0, initial=np.inf, keepdims=True)
+    least = size.min(axis=-1, keepdims=True)
+    if not least.all():
+        least = np.min(size, axis=-1, where=size > 0, initial=np.inf, keepdims=True)
     found = np.zeros(size.shape[:-1])
     with np.errstate(all="ignore"):
+        # A few scores rule out a grid in the usual case. The finest decimal one holds the others.
+        first = size[..., :8]
+        if not np.any(_whole(first / least) | _whole(first / _DECIMALS[0])):
+            return found
         doubled = np.any(np.abs(size / least - 2) < 1e-6, axis=-1, keepdims=True)
-        if not (doubled.any() or _whole(size / _DECIMALS[0]).any()):
-            return found  # The usual case. The finest decimal grid contains the others.
         for step in (*_DECIMALS, np.where(doubled, least, np.nan)):
             ratio = size / step
             fits = _whole(ratio)

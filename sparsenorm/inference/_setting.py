@@ -1,10 +1,11 @@
 """What is known about the noise and the signal, checked and brought to a largest variance of 1."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import Diagonal, FloatArray
@@ -17,9 +18,19 @@ def eigenvalue_bound(d: int, trace: float, rho: float) -> float:
     return min(rho, trace / d + math.sqrt(spread * (d - 1) / d))
 
 
-def is_fit(margins: str) -> bool:
-    """Whether the argument `margins` asks for a law fitted to the scores."""
-    return str(margins).strip().lower() == "fit"
+class Tails(Enum):
+    """Where the law of the noise comes from."""
+
+    KNOWN = "the reader has named it, or has given sigma, which says that it is Gaussian"
+    FITTED = "it is fitted to the scores"
+    BOTH = "of the Gaussian answer and the fitted one, the safer is taken"
+
+    @classmethod
+    def of(cls, margins: str | None, sigma: float | None, knows_dependence: bool) -> "Tails":
+        """What these arguments ask for."""
+        if margins is None and sigma is None:  # With no rho, the Gaussian answer says nothing.
+            return cls.BOTH if knows_dependence else cls.FITTED
+        return cls.FITTED if str(margins).strip().lower() == "fit" else cls.KNOWN
 
 
 @dataclass(frozen=True)
@@ -41,7 +52,7 @@ class Setting:
         s: int | None,
         sigma: float | None,
         variances: ArrayLike | None,
-        margins: str = "gaussian",
+        margins: str | None = None,
     ) -> "Setting":
         """Check the arguments that all the recommended functions share."""
         known = checks.diagonal(variances, d)
@@ -50,7 +61,8 @@ class Setting:
             known = checks.diagonal(None, d)
         elif known.largest != 1:
             known = checks.diagonal(known.values / known.largest, d)
-        margin = GAUSSIAN if is_fit(margins) else Margin.named(margins)
+        is_named = margins is not None and str(margins).strip().lower() != "fit"
+        margin = Margin.named(margins) if is_named else GAUSSIAN
         s = None if s is None else checks.sparsity(s, d)
         sigma = None if sigma is None else checks.positive("sigma", sigma) * unit
         return cls(known, min(rho, known.trace), s, sigma, unit, margin)
@@ -82,15 +94,21 @@ class Setting:
         """The rank of an absolute score that s large spikes leave well inside the noise."""
         return max(1, math.ceil(0.8 * (self.d - self.assumed_s)))
 
+    def among(self, kept: NDArray[np.bool_]) -> "Setting":
+        """The setting of some of the scores. A bound on the whole matrix bounds a part of it."""
+        d = int(kept.sum())
+        known = checks.diagonal(self.known.values[kept] if self.known.values.ndim else None, d)
+        return replace(
+            self, known=known, rho=min(self.rho, known.trace), s=self.s and min(self.s, d)
+        )
+
     def standardize(self, y: FloatArray) -> FloatArray:
         """The data with equal noise variances."""
         return y / np.sqrt(self.known.values) if self.known.values.ndim else y
 
     def sparsity_assumption(self) -> str:
         """The sentence that goes with every result that measures sigma from the data."""
-        origin = "as given" if self.s else "assumed, since s is not given"
         return (
-            f"sigma is unknown, so sparsity tells signal from noise: at most {self.assumed_s} of "
-            f"the {self.d} scores carry signal ({origin}). A shift in most of them would pass "
-            "for noise."
+            f"At most {self.assumed_s} of the {self.d} scores carry signal. A shift in most of "
+            "them would pass for noise."
         )

@@ -2,82 +2,142 @@
 
 Spikes are few, so the scores within four median-based standard deviations show the law of the
 noise. Student's law, cut off there, is fitted to their histogram by likelihood, with a free scale.
+If the scores are skewed, their longer side is fitted too, and the heavier of the two laws is used.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm._core.clipping import MEDIAN_SIZE
-from sparsenorm._core.margins import GAUSSIAN, Margin
+from sparsenorm._core.margins import GAUSSIAN, Margin, student_log_tail
 from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting
 
-_EDGES = np.linspace(0, 4, 49)
-_HEAVINESS = np.arange(0, 0.47, 0.02)  # One over the degrees of freedom.
-_SCALES = np.geomspace(0.45, 1.35, 110)
+_BINS, _REACH = 24, 4.0
+_HEAVINESS = np.r_[np.arange(0, 0.1, 0.01), np.arange(0.1, 0.63, 0.04)]  # 1 / degrees of freedom.
+_DEGREES = 1 / np.maximum(_HEAVINESS, 1e-9)
+_FEWEST = 2.2  # Degrees of freedom, wherever the law needs a variance.
+_SDS = 1 / np.sqrt(1 - 2 / np.maximum(_DEGREES, _FEWEST))
+# For each law, the scale that gives it the scores' median, times factors that get finer near 1.
+_FACTORS = np.exp(0.012 * np.sinh(np.linspace(-4, 4, 21)))
+_SCALES = np.outer(MEDIAN_SIZE / special.stdtrit(_DEGREES, 0.75), _FACTORS)
 _MOST = 20_000  # More scores would show only that the grid, or Student's law, is not exact.
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
-_CAUTION = 1.5  # The law that is used is the heaviest within this much of the best `evidence`.
-FITTED_TAILS = (
-    "The tails and the noise level were fitted to the middle of the scores, so the results are "
-    "approximate. They need about 1000 scores that are not strongly correlated, and tails no "
-    "heavier than Student's on 2.2 degrees of freedom. Rare outliers that do not show in the "
-    "middle pass for signal. Only tall spikes can be found in this way, and a given rho or "
-    "covariance is not used."
-)
+_CAUTION = 2.5  # The law that is used is the heaviest within this much of the best `evidence`.
+_SKEW = 2.5  # Over the root of d. Chance gives independent Gaussian scores about 1.2.
+_ROWS = 256  # Vectors that are fitted at once.
+
+
+class Shape(NamedTuple):
+    """For each vector, the cautious law: Student's, on `_DEGREES[law]`, with this `scale`.
+
+    Sizes up to the `offset` count as 0.
+
+    `evidence` is twice the log likelihood ratio of the best law against the normal one. `sigma`
+    is the best law's standard deviation, and `width` the one that the median suggests. All are in
+    the units of the standardized scores, and 0 where half of those are 0.
+    """
+
+    law: IntArray
+    scale: FloatArray
+    offset: FloatArray
+    evidence: FloatArray
+    sigma: FloatArray
+    width: FloatArray
+    rounding: FloatArray  # The most that rounding moved a score.
+
+    @property
+    def degrees(self) -> FloatArray:
+        """The degrees of freedom."""
+        return np.asarray(_DEGREES[self.law])
+
+    def quantile(self, chance: float) -> FloatArray:
+        """The size that one score's noise exceeds with this chance."""
+        return np.asarray(
+            -special.stdtrit(_DEGREES, chance / 2)[self.law] * self.scale + self.offset
+        )
+
+    def log_tail(self, sizes: FloatArray) -> FloatArray:
+        """The log of the chance of each size on the last axis, or of more."""
+        scale = np.where(self.scale > 0, self.scale, np.inf)[..., None]
+        beyond = np.maximum(sizes - self.offset[..., None], 0)
+        return student_log_tail(beyond / scale, self.degrees[..., None])
+
+    def as_gaussian(self) -> "Shape":
+        """The normal law that has the same median size."""
+        law, offset = np.zeros_like(self.law), np.zeros_like(self.offset)
+        return self._replace(law=law, scale=self.width, offset=offset)
+
+    def as_setting(self, setting: Setting, at: tuple[int, ...] = ()) -> Setting:
+        """The setting in which the law of one vector is known. It allows every correlation."""
+        law = self.law[at]
+        margin = Margin("student", max(float(_DEGREES[law]), _FEWEST)) if law else GAUSSIAN
+        sigma = float((self.scale[at] + self.offset[at] / 4) * _SDS[law])
+        return replace(setting, margin=margin, sigma=sigma or None, rho=setting.known.trace)
 
 
 @cache
 def _log_chances() -> FloatArray:
-    """For each heaviness, scale and bin."""
-    with np.errstate(divide="ignore"):
-        tails = special.stdtr(1 / _HEAVINESS[:, None, None], -_EDGES / _SCALES[:, None])
-    return np.asarray(np.log(-np.diff(tails) / (0.5 - tails[..., -1:])))
+    """A row for each scale and law, and a column for each bin."""
+    edges = np.linspace(0, _REACH, _BINS + 1)[:, None, None]
+    tails = special.stdtr(_DEGREES, -edges / _SCALES.T)
+    return np.asarray(np.log(-np.diff(tails, axis=0) / (0.5 - tails[-1])).reshape(_BINS, -1).T)
 
 
-class Shape(NamedTuple):
-    """`evidence` is twice the log likelihood ratio of the best law against the normal one.
+def _fitted(sizes: FloatArray, median: FloatArray) -> Shape:
+    """For each row of sizes, given its median."""
+    n, width = len(sizes), median / MEDIAN_SIZE
+    step = np.where(width > 0, width, np.inf) * (_REACH / _BINS)
+    with np.errstate(over="ignore"):
+        bins = np.minimum(sizes / step[:, None], _BINS).astype(np.intp)
+    bins += np.arange(n)[:, None] * (_BINS + 1)
+    counts = np.bincount(bins.ravel(), minlength=n * (_BINS + 1)).reshape(n, _BINS + 1)[:, :-1]
+    weight = 2 * min(1, _MOST / sizes.shape[1])
+    fits = (_log_chances() @ (weight * counts.T)).reshape(len(_FACTORS), len(_DEGREES), n)
+    profile, rows = fits.max(axis=0), np.arange(n)
+    best = profile.argmax(axis=0)
+    allowed = profile >= profile[best, rows] - _CAUTION
+    safe = len(_DEGREES) - 1 - allowed[::-1].argmax(axis=0)
+    scale, best_scale = (width * _SCALES[i, fits[:, i, rows].argmax(axis=0)] for i in (safe, best))
+    evidence = profile[best, rows] - profile[0]
+    return Shape(safe, scale, np.zeros(n), evidence, best_scale * _SDS[best], width, np.zeros(n))
 
-    `sigma` is the best law's standard deviation, and `setting` has a heavier law, to be safe.
-    """
 
-    evidence: float
-    sigma: float
-    setting: Setting
+def _either_side(z: FloatArray) -> Shape:
+    """For each row of standardized scores."""
+    d, z = z.shape[1], np.sort(z, axis=1)
+    sizes = np.abs(z)
+    both = _fitted(sizes, np.partition(sizes, d // 2, axis=1)[:, d // 2])
+    low, middle, high = z[:, d // 20], z[:, d // 2], z[:, -1 - d // 20]
+    surplus = (high - middle) - (middle - low)
+    skewed = np.flatnonzero(np.abs(surplus) > _SKEW / math.sqrt(d) * (high - low))
+    if not len(skewed):
+        return both
+    side = np.where(surplus[skewed, None] > 0, z[skewed], -z[skewed, ::-1])[:, d // 2 :]
+    above = side - side[:, :1]
+    longer = _fitted(above, above[:, above.shape[1] // 2])
+    longer = longer._replace(offset=np.maximum(side[:, 0], 0))
+    heavier = longer.quantile(0.05 / d) > both.quantile(0.05 / d)[skewed]
+    for own, other in zip(both[:3], longer, strict=False):
+        own[skewed[heavier]] = other[heavier]
+    both.evidence[skewed] = np.maximum(both.evidence[skewed], longer.evidence)
+    return both
 
 
 def fit_shape(y: FloatArray, setting: Setting) -> Shape:
-    """For one vector. rho plays no part, since a loose bound would hide the tails."""
-    if 2 * np.count_nonzero(y) < len(y):
-        raise ValueError("half of the scores are exactly 0, so no law can be fitted to them")
-    if error := rounding_error(y, setting, always=True):
-        # Spread rounded scores evenly over their steps, or the histogram would be a comb.
-        y = y + error * (2 * (np.arange(len(y)) * _GOLDEN % 1) - 1)
-    sizes = np.abs(setting.standardize(y))
-    spread = float(np.median(sizes)) / MEDIAN_SIZE
-    bins = np.minimum(sizes, 4.01 * spread) / spread // _EDGES[1]
-    counts = np.bincount(bins.astype(np.intp), minlength=len(_EDGES))[: len(_EDGES) - 1]
-    fits = 2 * (_log_chances() @ counts) * min(1, _MOST / setting.d)
-    profile = fits.max(axis=1)
-    best, safe = profile.argmax(), np.flatnonzero(profile >= profile.max() - _CAUTION)[-1]
-    sigmas = spread * _SCALES[fits.argmax(axis=1)] / np.sqrt(1 - 2 * _HEAVINESS)
-    margin = Margin("student", 1 / _HEAVINESS[safe]) if safe else GAUSSIAN
-    sigma = max(sigmas[safe], setting.sigma or 0)
-    # A slightly wrong law would pass for a broad signal, unless every correlation is allowed for.
-    fitted = replace(setting, margin=margin, sigma=float(sigma), rho=setting.known.trace)
-    return Shape(float(profile[best] - profile[0]), float(sigmas[best]) / setting.unit, fitted)
-
-
-def with_fitted_margins(
-    function: Callable[[FloatArray, Setting], Any], y: FloatArray, setting: Setting
-) -> FloatArray:
-    """The function's number, or its numbers on a first axis, under each vector's own fitted law."""
-    found = np.apply_along_axis(lambda row: function(row, fit_shape(row, setting).setting), -1, y)
-    return np.asarray(np.moveaxis(found, -1, 0) if found.ndim == y.ndim else found)[()]
+    """The law of each vector. A given sigma is a floor, and rho plays no part."""
+    error = rounding_error(y, setting, always=True)
+    if error.any():  # Spread rounded scores evenly over their steps, or the histogram is a comb.
+        places = np.argsort(np.argsort(np.abs(y), axis=-1, kind="stable"), axis=-1)
+        y = y + np.copysign(error[..., None], y) * (2 * (places * _GOLDEN % 1) - 1)
+    z = setting.standardize(y).reshape(-1, setting.d)
+    parts = [_either_side(z[i : i + _ROWS]) for i in range(0, max(len(z), 1), _ROWS)]
+    shape = Shape(*(np.concatenate(x).reshape(y.shape[:-1]) for x in zip(*parts, strict=True)))
+    floor = (setting.sigma or 0) / _SDS[shape.law]
+    return shape._replace(scale=np.asarray(np.maximum(shape.scale, floor)), rounding=error)

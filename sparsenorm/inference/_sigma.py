@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,27 @@ def masked_zeros(y: FloatArray) -> int:
     size = np.abs(y[(y != 0) & np.isfinite(y)])
     next_size = np.count_nonzero(size <= 1.5 * size.min(initial=np.inf))
     return int(zeros) if zeros > 2 * next_size + 3 * math.sqrt(zeros) else 0
+
+
+def past_masked_zeros(
+    function: Callable[[FloatArray, Setting], Any], y: FloatArray, setting: Setting, found: Any
+) -> Any:
+    """`found`, with the function's result on the other scores for each vector with masked zeros.
+
+    If the zeros are ties after all, the noise then comes out too large, which is safe.
+    """
+    if setting.sigma is not None or y.all():
+        return found
+    found = np.array(found)
+    for at in map(tuple, np.argwhere(np.count_nonzero(y == 0, axis=-1) >= 5)):
+        if has_masked_zeros(y[at]):
+            found[(..., *at)] = function(y[at][y[at] != 0], setting.among(y[at] != 0))
+    return found[()]
+
+
+def has_masked_zeros(y: FloatArray) -> bool:
+    """Whether one vector has masked zeros, and enough other scores to show the noise."""
+    return bool(masked_zeros(y) and np.count_nonzero(y) >= 20)
 
 
 class NoiseFit(NamedTuple):
@@ -101,8 +123,7 @@ def estimate_sigma(
 ) -> FloatArray:
     r"""Estimate the noise level sigma (not its square).
 
-    A change of units changes nothing else. Masked zeros lower the result, to 0 when they are half
-    of the scores, and raise a warning.
+    A change of units changes nothing else. Zeros that are too many for rounding are left out.
 
     Parameters
     ----------
@@ -140,10 +161,10 @@ def estimate_sigma(
     """
     variances = by_label(y, -1, "variances", variances)
     y = checks.finite_array("y", checks.observations(y))
-    sigma = tuned_sigma(y, setting=Setting.of(y.shape[-1], rho, s, None, variances))
-    if not y.all():
-        rows = y.reshape(-1, y.shape[-1])
-        worst = rows[np.count_nonzero(rows, axis=1).argmin()]
-        if masked_zeros(worst) or not sigma.all():
-            warnings.warn(REPEATED.format(np.sum(worst == 0), len(worst), 0), stacklevel=2)
-    return sigma
+    with checks.naming_rows(y.shape):
+        setting = Setting.of(y.shape[-1], rho, s, None, variances)
+    sigma = tuned_sigma(y, setting=setting)
+    sigma = past_masked_zeros(lambda x, its: tuned_sigma(x, setting=its), y, setting, sigma)
+    if not sigma.all():
+        warnings.warn("Most scores are exactly 0, so there is no noise to measure.", stacklevel=2)
+    return np.asarray(sigma)[()]

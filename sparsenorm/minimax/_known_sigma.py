@@ -62,12 +62,11 @@ class Rule(NamedTuple):
 
 
 @takes_scores
-def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float = 1.0) -> FloatArray:
+def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float | None = None) -> FloatArray:
     r"""Estimate the norm of theta with nearly the least worst-case error, given rho.
 
     This is the part of our theory that `estimate_without_rho` builds on: the same midpoint, with
-    the threshold computed from `rho`. If `sigma` is left out it is 1, whereas
-    `sparsenorm.estimate_norm` estimates it.
+    the threshold computed from `rho`.
 
     On pure noise it reports up to half of the length that could hide there. Where no signal is a
     real possibility, prefer `sparsenorm.estimate_norm`.
@@ -81,7 +80,7 @@ def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float = 1.0) -> FloatAr
     rho : float
         The Frobenius norm of the noise covariance, or a bound on it.
     sigma : float
-        The noise level.
+        The noise level, which must be given: 1 for z-scores.
 
     Returns
     -------
@@ -107,10 +106,10 @@ def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float = 1.0) -> FloatAr
     >>> from sparsenorm import covariance, minimax
     >>> y = covariance.Blocks(10_000, 10).sample(1, rng=0)[0]
     >>> y[::400] += 8  # 25 spikes, so the norm is 40
-    >>> round(minimax.estimate(y, s=25, rho=317))
+    >>> round(minimax.estimate(y, s=25, rho=317, sigma=1))
     37
     """
-    y, sigma = scores(y), checks.positive("sigma", sigma)
+    y, sigma = scores(y), known_sigma(sigma)
     rule = Rule.of(*checks.sizes(s, y.d, rho))
     return np.asarray(sigma * rule(excesses(y, sigma, rule.thresholds)))[()]
 
@@ -238,3 +237,13 @@ def radius_bounds(*, s: int, d: int, rho: float, eta: float) -> tuple[float, flo
     low = math.sqrt(s) * (tallest - margin) if tallest >= 2 * margin else 0.0
     critical = 10 * s / eta
     return low, math.sqrt(critical) + math.sqrt(4 * limit(s=s, d=d, rho=rho) + 2 * critical)
+
+
+def known_sigma(sigma: float | None) -> float:
+    """The noise level, for a rule that cannot measure it."""
+    if sigma is None:
+        raise ValueError(
+            "this rule needs sigma, which is 1 for z-scores. To have sigma measured, use "
+            "estimate_norm"
+        )
+    return checks.positive("sigma", sigma)

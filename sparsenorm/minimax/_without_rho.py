@@ -9,7 +9,7 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import WIDTH, Bands, clipped_count_norm
 from sparsenorm._core.scores import scores, takes_scores
-from sparsenorm.minimax._known_sigma import midpoint
+from sparsenorm.minimax._known_sigma import known_sigma, midpoint
 
 
 class RefinementConstants(NamedTuple):
@@ -40,12 +40,11 @@ def refined(
 
 @takes_scores
 def estimate_by_clipping(
-    y: ArrayLike, *, s: int, sigma: float | None = 1.0, variances: ArrayLike | None = None
+    y: ArrayLike, *, s: int, sigma: float | None = None, variances: ArrayLike | None = None
 ) -> FloatArray:
     r"""Estimate the norm of theta at the minimax rate, with no rho and no tuning.
 
-    This is the part of `sparsenorm.estimate_norm` that serves when `rho` is left out. The two
-    differ if `sigma` is left out too: here it is then 1, and there it is estimated.
+    This is the part of `sparsenorm.estimate_norm` that serves when `rho` is left out.
 
     Parameters
     ----------
@@ -53,8 +52,8 @@ def estimate_by_clipping(
         The scores. Leading axes are a batch.
     s : int
         An upper bound on the number of non-zero entries of theta.
-    sigma : float or None
-        The noise level. With None it is taken from the median score, and `s` must be at most d / 4.
+    sigma : float, optional
+        The noise level. By default it is taken from the median score, and `s` is at most d / 4.
     variances : array_like of shape (d,), optional
         The variances of the noise over sigma^2. By default they are 1.
 
@@ -84,7 +83,7 @@ def estimate_by_clipping(
     >>> from sparsenorm import covariance, minimax
     >>> y = covariance.Blocks(10_000, 10).sample(1, rng=0)[0]
     >>> y[::400] += 8  # 25 spikes, so the norm is 40
-    >>> round(minimax.estimate_by_clipping(y, s=25))
+    >>> round(minimax.estimate_by_clipping(y, s=25, sigma=1))
     37
     """
     y = scores(y, variances)
@@ -97,12 +96,11 @@ def estimate_by_clipping(
 
 @takes_scores
 def estimate_without_rho(
-    y: ArrayLike, *, s: int, sigma: float = 1.0, variances: ArrayLike | None = None
+    y: ArrayLike, *, s: int, sigma: float | None = None, variances: ArrayLike | None = None
 ) -> FloatArray:
     r"""Estimate the norm of theta with nearly the least worst-case error, with no rho.
 
-    This is our rule for the worst case. If `sigma` is left out it is 1, whereas
-    `sparsenorm.estimate_norm` estimates it. So give `sigma`, unless the scores are z-scores.
+    This is our rule for the worst case.
 
     Parameters
     ----------
@@ -111,7 +109,7 @@ def estimate_without_rho(
     s : int
         An upper bound on the number of non-zero entries of theta.
     sigma : float
-        The noise level. If it is unknown, use `estimate_by_clipping`.
+        The noise level, which must be given. If it is unknown, use `estimate_by_clipping`.
     variances : array_like of shape (d,), optional
         The variances of the noise over sigma^2. By default they are 1.
 
@@ -143,12 +141,10 @@ def estimate_without_rho(
     >>> from sparsenorm import covariance, minimax
     >>> y = covariance.Blocks(10_000, 10).sample(1, rng=0)[0]
     >>> y[::400] += 8  # 25 spikes, so the norm is 40
-    >>> round(minimax.estimate_without_rho(y, s=25))
+    >>> round(minimax.estimate_without_rho(y, s=25, sigma=1))
     36
     """
-    if sigma is None:
-        raise ValueError("sigma must be known here: without it, use estimate_by_clipping")
-    y, sigma = scores(y, variances), checks.positive("sigma", sigma)
+    y, sigma = scores(y, variances), known_sigma(sigma)
     checks.require_no_column(y.shape)
     bands = Bands(checks.sparsity(s, y.d), y.known)
     return np.asarray(sigma * refined(bands, bands.excesses(y, sigma)))[()]

@@ -87,11 +87,10 @@ def test_a_column_is_not_taken_for_a_batch(method, rho):
         method(X[0][:, None], rho=rho, sigma=1)
 
 
-def test_labels_that_are_reordered_to_fit_row_numbers_get_a_warning():
+def test_row_numbers_in_another_order_are_refused():
     groups = pd.Series(GROUPS, np.random.default_rng(1).permutation(12))
-    with pytest.warns(UserWarning, match="only the row numbers"):
-        result = sn.compare_groups(TABLE, groups, n_resamples=99, rng=0)
-    assert "groups.to_numpy()" in result.warnings[0]
+    with pytest.raises(ValueError, match=r"row numbers.*groups.to_numpy\(\)"):
+        sn.compare_groups(TABLE, groups, n_resamples=99, rng=0)
     assert compared(TABLE.set_axis(groups.index), groups).expected == compared(X)
 
 

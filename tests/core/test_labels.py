@@ -1,6 +1,5 @@
 """Wherever two pandas objects meet, they are aligned by label."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,9 +21,11 @@ def test_groups_and_strata_follow_the_samples(index):
     shuffled = sheet.sample(frac=1, random_state=0)
     plain = sheet.group.to_numpy()
     expected = sn.compare_groups(x, plain, strata=sheet.pair.to_numpy())
-    found = sn.compare_groups(x, shuffled.group, strata=shuffled.pair)
-    assert replace(found, warnings=()) == expected
-    assert bool(found.warnings) == (index == range(12))  # Row numbers may be no labels at all.
+    if index == range(12):  # Row numbers may be no labels at all.
+        with pytest.raises(ValueError, match="row numbers"):
+            sn.compare_groups(x, shuffled.group)
+        return
+    assert sn.compare_groups(x, shuffled.group, strata=shuffled.pair) == expected
     assert sn.estimate_rho(x, groups=shuffled.group) == sn.estimate_rho(x, groups=plain)
     assert np.array_equal(two_group_scores(x, shuffled.group), two_group_scores(x, plain))
 

@@ -150,7 +150,7 @@ def test_a_floor_is_explained_by_its_cause():
     few = sn.compare_groups(x, [0, 1] * 12, n_resamples=99, rng=0)
     assert few.pvalue == few.pvalue_floor == 0.01
     assert "More resamples" in few.warnings[-1]
-    assert repr(few).startswith("Warnings")
+    assert repr(few).splitlines()[1].startswith("Warning: Only 99")
 
 
 def test_no_p_value_is_below_its_floor():

@@ -103,12 +103,12 @@ def test_coverage_at_every_size(sizes, spread, layers, share, shift):
 
 
 def intervals_and_warnings(pool, size, shift, n):
-    """For n studies from the pool: the interval's ends, and whether heavy tails were reported."""
+    """For n studies from the pool: the interval's ends, and whether it was withheld."""
     rng, groups, rows = np.random.default_rng(0), np.repeat([0, 1], size), []
     for _ in range(n):
         noise = stats.zscore(pool)[rng.integers(len(pool), size=2 * size)]
         found = compare(noise + shift * groups[:, None], groups)
-        rows.append((*found.effect_interval, any("heavy tails" in w for w in found.warnings)))
+        rows.append((*(found.effect_interval or (np.nan, np.nan)), found.effect is None))
     return np.transpose(rows)
 
 
@@ -119,17 +119,17 @@ def test_coverage_on_real_measurements_with_heavy_tails(size, shift):
     The data are from Sakar et al. (2019), as distributed with the R package modeldata.
     """
     voices = data("modeldata", "pd_speech").select_dtypes(float).to_numpy()[:, ::4]
-    low, high, _ = intervals_and_warnings(voices, size, shift, n := 100)
-    assert np.mean((low <= shift) & (shift <= high)) > 0.95 - 3.5 * np.sqrt(0.95 * 0.05 / n)
-    assert np.median(low) > 0
+    low, high, withheld = intervals_and_warnings(voices, size, shift, n := 100)
+    assert np.mean((low > shift) | (shift > high)) < 0.05 + 3.5 * np.sqrt(0.95 * 0.05 / n)
+    assert withheld.all() or np.nanmedian(low) > 0
 
 
-def test_where_outliers_defeat_the_interval_there_is_a_warning():
+def test_where_outliers_defeat_the_interval_it_is_withheld():
     """Most samples miss the outliers that hold a feature's variance, so no SD is near the truth."""
     rng = np.random.default_rng(0)
     scales = np.where(rng.random((2000, 200)) < np.geomspace(0.01, 1, 200), 1, 0.01)
-    low, _, warned = intervals_and_warnings(scales * rng.standard_normal((2000, 200)), 8, 1, 20)
-    assert np.all(low > 1) and warned.all()
+    _, _, withheld = intervals_and_warnings(scales * rng.standard_normal((2000, 200)), 8, 1, 20)
+    assert withheld.all()
 
 
 def test_an_outlier_among_two_features_gets_a_warning():
@@ -191,3 +191,11 @@ def test_the_smallest_designs(sizes):
     assert np.isfinite(found.effect)
     assert np.isinf(found.effect_interval[1]) == (sum(sizes) < 6)
     assert repr(found).split("Scores")[1].splitlines()[1].startswith("Effect")
+
+
+def test_five_skewed_samples_a_group_get_no_effect_though_they_show_few_outliers():
+    rng, groups = np.random.default_rng(5), np.repeat([0, 1], 5)
+    for sign in (1, -1):
+        skewed = sign * rng.exponential(size=(10, 400)) + groups[:, None]
+        assert compare(skewed, groups).effect is None
+    assert compare(rng.laplace(size=(10, 400)) + groups[:, None], groups).effect is not None

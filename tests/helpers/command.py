@@ -25,4 +25,4 @@ def said(got, kind="warnings"):
 
 def warnings_on_reading(got):
     """All but the warning on the noise's shape, which Gaussian scores get now and then too."""
-    return [text for text in got["warnings"] if not text.startswith("The middle of the scores")]
+    return [text for text in got["warnings"] if not text.startswith("If the noise")]

@@ -43,7 +43,7 @@ def test_level_given_rho(noise, sigma):
 def test_level_given_the_covariance_is_nearly_exact(noise, sigma):
     n = 4999
     p = sn.signal_test(
-        0.3 * noise.sample(n, 0), cov=noise, sigma=sigma, n_resamples=n, rng=1
+        0.3 * noise.sample(n, 0), cov=noise, sigma=sigma, n_resamples=n, rng=1, margins="gaussian"
     ).pvalue
     if sigma is None and noise.frobenius_norm == noise.d:
         assert np.all(p == 1)  # Every scale-free statistic is constant.

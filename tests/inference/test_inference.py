@@ -137,12 +137,12 @@ def test_only_the_high_end_uses_s(y):
 
 
 def test_results_say_what_they_assume_and_cannot_decide(y):
-    assert "at most 40 of the 400" in sn.signal_test(y, rho=30).notes[0]
-    assert "cannot decide" in sn.signal_test(y, rho=400).notes[1]
+    assert "At most 40 of the 400" in sn.signal_test(y, rho=30).notes[0]
+    assert "says little" in sn.signal_test(y, rho=400).notes[1]
     zeros = sn.analyze(np.r_[5, np.zeros(99)], rho=10)
     assert (zeros.pvalue, zeros.interval) == (1, (0, np.inf))
     assert "exactly 0" in " ".join(zeros.notes)
-    assert "at most 40 of the 400" in " ".join(sn.analyze(y + 5, rho=30).assumptions)
+    assert "At most 40 of the 400" in " ".join(sn.analyze(y + 5, rho=30).assumptions)
     assert "give a larger s" in " ".join(sn.analyze(y, rho=30, s=2, sigma=1).warnings)
 
 
@@ -152,7 +152,7 @@ def test_analyze_gathers_the_parts_and_prints(y):
     np.testing.assert_array_equal(got, everything(y, rho=30, s=6, sigma=1))
     assert json.loads(json.dumps(result.to_dict())) == result.to_dict()
     assert f"{result.norm:.4g}" in str(result)
-    assert "high end" in result._repr_html_()
+    assert "At most 6 scores" in result._repr_html_()
     fit = sn.estimate_rho(cv.AR1(400, 0.5).sample(30, 0))
     approximate = sn.analyze(y, rho=fit)
     assert approximate.rho == fit.upper

@@ -175,10 +175,9 @@ def test_analyze_agrees_with_its_parts_in_any_unit(name, unit, known, s):
     ("y", "margins", "message"),
     [
         ([1, 2, 3], "student:2", "over 2 degrees"),
-        ([1, 2, 3], None, "margins must be"),
+        ([1, 2, 3], "cauchy", "margins must be"),
         ([1, np.nan, 3], "laplace", "NaN"),
         ([1, np.inf, 3], "fit", "NaN or infinite"),
-        ([0, 0, 3], "fit", "exactly 0"),
     ],
 )
 def test_bad_input_is_named(function, y, margins, message):
@@ -187,10 +186,11 @@ def test_bad_input_is_named(function, y, margins, message):
 
 
 @pytest.mark.parametrize("sigma", [None, 5])
-def test_a_fit_states_the_law_and_the_sigma_behind_its_p_value(sigma):
-    y = np.r_[200, np.random.default_rng(0).standard_t(3, 999) / 3**0.5]
+def test_a_fit_states_the_law_and_the_scale_behind_its_p_value(sigma):
+    half = np.random.default_rng(0).standard_t(3, 500) / 3**0.5
+    y = np.r_[200, half, -half[1:]]
     result = sn.analyze(y, sigma=sigma, margins="fit")
-    stated = re.search(r"on ([\d.]+) degrees.*sigma = ([\d.]+),", " ".join(result.assumptions))
+    stated = re.search(r"on ([\d.]+) degrees.*scale (\d+\.\d+)", " ".join(result.assumptions))
     degrees, used = map(float, stated.groups())
-    tail = 2 * stats.t.sf(200 / used / (1 - 2 / degrees) ** 0.5, degrees)
-    assert result.pvalue == pytest.approx(1000 * tail / 0.6, rel=0.05)
+    tail = 2 * stats.t.sf(200 / used, degrees)
+    assert result.pvalue == pytest.approx(1000 * tail / 0.5, rel=0.05)

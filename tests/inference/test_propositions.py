@@ -142,7 +142,7 @@ def s5(size, rho, s):
 @every_vector
 def test_s5(y, v, rho, s):
     expected = s5(abs(y) / np.sqrt(v), correlation_bound(v, rho), s)
-    assert sn.signal_test(y, rho=rho, s=s, variances=v).pvalue == pytest.approx(
+    assert sn.signal_test(y, rho=rho, s=s, variances=v, margins="gaussian").pvalue == pytest.approx(
         expected, rel=1e-4, abs=1e-250
     )
 
@@ -160,12 +160,17 @@ def test_s6():
     np.testing.assert_allclose(found, expected, rtol=1e-5)
 
 
-def s7(y, v, s, alpha, sigma, top, most, least):
+def s7(y, v, s, alpha, sigma, top, most, least, seldom=0):
+    """The last argument is the energy that noise undercuts with chance 1e-4."""
     a, b = z(0.15 * alpha) * sqrt(top), z(0.35 * alpha) * sqrt(min(top, s))
-    box = np.linalg.norm(
-        np.maximum(abs(y) - sigma * z(0.15 * alpha / (2 * len(y))) * np.sqrt(v), 0)
-    )
+    beyond = np.maximum(abs(y) - sigma * z(0.15 * alpha / (2 * len(y))) * np.sqrt(v), 0)
+    box, count = np.linalg.norm(beyond), np.count_nonzero(beyond)
     low = max(box, sqrt(sigma**2 * a**2 + max(0, y @ y - sigma**2 * most)) - sigma * a)
+    # The code raises the high end where the scores contradict s or sigma.
+    if count > s or low > sigma * b + sqrt(np.sort(y**2)[-s:].sum()):
+        s, b = len(y), z(0.35 * alpha) * sqrt(top)
+    if (quiet := np.sum(y[beyond == 0] ** 2) / sigma**2 + count) < seldom:
+        least *= quiet / v.sum()
     high = sigma * b + sqrt(
         min(np.sort(y**2)[-s:].sum(), max(0, sigma**2 * b**2 + y @ y - sigma**2 * least))
     )
@@ -188,7 +193,9 @@ def test_s7(y, v, rho, s, alpha):
         s3_energy(log(0.15 * alpha), v.sum(), rho),
     )
     found = sn.norm_interval(y, rho=rho, s=s, sigma=1.05, variances=v, alpha=alpha)
-    assert tuple(found) == pytest.approx(s7(y, v, s, alpha, 1.05, top, most, least), rel=1e-6)
+    assert tuple(found) == pytest.approx(
+        s7(y, v, s, alpha, 1.05, top, most, least, s3_energy(log(1e-4), v.sum(), rho)), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("height", [0, 1.5, 9])
@@ -221,7 +228,7 @@ def test_s8(y, v, rho, s, alpha):
         terms.append(np.sort(abs(y) / np.sqrt(v))[k - 1] / q)
     top = top_eigenvalue(d, v.sum(), rho)
     most = most_energy(0.2 * 0.8 * alpha, v.sum(), rho, top)
-    found = sn.norm_interval(y, rho=rho, s=s, variances=v, alpha=alpha)
+    found = sn.norm_interval(y, rho=rho, s=s, variances=v, alpha=alpha, margins="gaussian")
     assert tuple(found) == pytest.approx(
         s7(y, v, s, 0.8 * alpha, min(terms), top, most, 0), rel=1e-6
     )

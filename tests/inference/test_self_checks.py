@@ -24,16 +24,16 @@ def warned(result, words):
 def test_heavy_tails_are_rarely_a_silent_signal_and_tall_spikes_rarely_doubted(rho):
     heavy = [sn.analyze(y, rho=rho, sigma=1) for y in cv.Copula(NOISE, "student:7").sample(150, 2)]
     assert np.mean([x.pvalue <= 0.05 for x in heavy]) > 0.6
-    assert np.mean([x.pvalue <= 0.05 and not warned(x, "Heavy tails") for x in heavy]) < 0.1
+    assert np.mean([x.pvalue <= 0.05 and not warned(x, "heavy tails") for x in heavy]) < 0.1
     tall = [sn.analyze(y + 8 * (PLACE % 400 == 0), rho=rho, sigma=1) for y in NOISE.sample(150, 3)]
-    assert np.mean([warned(x, "Heavy tails") for x in tall]) < 0.1
+    assert np.mean([warned(x, "heavy tails") for x in tall]) < 0.1
 
 
 def test_the_warning_names_both_causes_and_the_fitted_p_value():
     y = cv.Copula(NOISE, "student:3").sample(1, 0)[0]
     (text,) = sn.analyze(y, sigma=1).warnings
-    assert "Heavy tails or many moderate signals" in text
-    assert f"the p-value is {sn.analyze(y, sigma=1, margins='fit').pvalue:.3g}." in text
+    assert "heavy tails" in text and "Many moderate spikes" in text
+    assert f"(p = {sn.analyze(y, sigma=1, margins='fit').pvalue:.3g})" in text
     assert sn.analyze(y, sigma=1, margins="student:3").warnings == ()
 
 
@@ -41,14 +41,14 @@ def test_overdispersed_counts_are_no_silent_signal():
     for counts in np.random.default_rng(0).negative_binomial(2, 2 / 42, (40, 1000)):
         y = counts - np.median(counts)
         result = sn.analyze(y, rho=32)
-        assert result.pvalue > 0.05 or warned(result, "Heavy tails")
+        assert result.pvalue > 0.05 or warned(result, "heavy tails")
 
 
 @pytest.mark.parametrize("digits", [1, 2, 5])
 @pytest.mark.parametrize(("value", "count"), [(0, 200), (0.3, 300), (-999, 4), (9999.9, 3)])
 def test_a_value_that_repeats_is_named(digits, value, count):
     y = np.where(count > PLACE, value, Z.round(digits))
-    assert warned(sn.analyze(y, rho=60), f"are exactly {value}, far more")
+    assert warned(sn.analyze(y, rho=60, sigma=1), f"are exactly {value}, far more")
 
 
 @pytest.mark.parametrize("digits", [0, 1, 2, 3, 15])
@@ -132,7 +132,7 @@ def test_the_clear_scores_are_those_of_bonferroni_with_their_labels():
     assert (result.clear, result.clear_values) == ([7, 4], (-20, 1.001 * cut))
     named = sn.analyze(pd.Series(y, [f"<g{i}>" for i in PLACE]), sigma=1, drop_missing=True)
     assert named.clear == ["<g7>", "<g4>"]
-    assert "'<g7>': -20" in repr(named)
+    assert "'<g7>' is -20" in repr(named)
     assert "<g7>" not in named._repr_html_()
     dated = pd.Series(y, pd.date_range("2019-01-01", periods=1000)).dropna()
     assert "2019-01-08" in json.dumps(sn.analyze(dated, sigma=1).to_dict())
@@ -155,12 +155,12 @@ def test_the_command_names_clear_rows_and_takes_margins(answer, refusal, in_empt
 def test_converted_t_statistics_say_whose_size_is_reported(answer, in_empty_folder):
     t = np.random.default_rng(0).standard_t(6, 1000)
     pd.DataFrame({"t": t, "p": 2 * stats.t.sf(abs(t), 6)}).to_csv("a.csv", index=False)
-    assert "are those of the z-scores" in said(answer("a.csv", "--sigma", 1), "notes")
+    assert "is that of the z-scores" in said(answer("a.csv", "--sigma", 1), "notes")
 
 
 def test_a_loose_rho_does_not_silence_the_warning():
     y = cv.Copula(NOISE, "student:3").sample(1, 0)[0]
-    assert warned(sn.analyze(y, sigma=1, rho=900), "Heavy tails")
+    assert warned(sn.analyze(y, sigma=1, rho=900), "heavy tails")
 
 
 def test_rounding_does_not_hide_the_tails():
@@ -177,7 +177,12 @@ def test_two_codes_for_missing_do_not_hide_each_other(codes):
 def test_raw_t_statistics_are_no_silent_signal_under_their_own_law():
     told = {"rho": 2000**0.5, "margins": "student:6"}
     draws = np.random.default_rng(0).standard_t(6, (40, 2000))
-    assert np.mean([warned(sn.analyze(y, sigma=1, **told), "suggests sigma") for y in draws]) > 0.7
+    assert (
+        np.mean(
+            [warned(sn.analyze(y, sigma=1, **told), "as wide as the given sigma") for y in draws]
+        )
+        > 0.7
+    )
     tall = draws[0] + 100 * (np.arange(2000) == 0)
     assert sn.analyze(tall, sigma=1.5**0.5, **told).warnings == ()
 
@@ -199,5 +204,5 @@ def test_a_margin_named_for_converted_scores_is_questioned(answer, refusal, in_e
 def test_a_broad_signal_under_the_right_sigma_is_seldom_put_down_to_sigma():
     draws = cv.Copula(cv.Identity(2000), "student:5").sample(30, 0) + 3 * (np.arange(2000) < 100)
     results = [sn.analyze(y, sigma=1, rho=2000**0.5, margins="student:5") for y in draws]
-    assert sum(warned(x, "suggests sigma") for x in results) <= 3
+    assert sum(warned(x, "as wide as the given sigma") for x in results) <= 3
     assert sn.analyze([60.0, 9.0], sigma=1, margins="laplace").warnings == ()

@@ -22,16 +22,14 @@ def test_the_test_and_the_interval_hold_for_every_correlation(sigma):
         assert np.mean(errors, axis=1).max() < 0.05 + 4 * (0.05 * 0.95 / 1000) ** 0.5, name
 
 
-def test_the_result_says_what_is_assumed_and_what_rho_would_buy():
+def test_the_result_says_what_is_assumed():
     y = 1.3 * np.random.default_rng(0).standard_normal(500)
     result, best = sn.analyze(y, sigma=1, s=400), sn.analyze(y, sigma=1, s=400, rho=500**0.5)
     assert result.pvalue == sn.analyze(y, sigma=1, rho=500).pvalue > 100 * best.pvalue
-    assert result.norm == sn.minimax.estimate_by_clipping(y, s=400)
-    assert "hold for all of them" in " ".join(result.assumptions)
-    assert f"{best.interval[0]:.4g} to {best.interval[1]:.4g}" in " ".join(result.notes)
-    assert result.warnings == ()
-    assert "almost nothing can be learned" in sn.analyze(y).warnings[0]
-    assert "almost nothing can be learned" in " ".join(sn.signal_test(y).notes)
+    assert result.norm == sn.minimax.estimate_by_clipping(y, s=400, sigma=1)
+    assert "Nothing is assumed about the correlations." in result.assumptions
+    assert "say nothing" in sn.analyze(y, margins="gaussian").warnings[0]
+    assert "say nothing" in " ".join(sn.signal_test(y, margins="gaussian").notes)
 
 
 def test_the_command_needs_no_dependence(answer):
@@ -40,7 +38,7 @@ def test_the_command_needs_no_dependence(answer):
     got = answer("z.txt", "--sigma", 1, "--drop-missing")
     assert got["rho"] == 300
     assert got["pvalue"] == pytest.approx(300 * stats.chi2.sf(49, 1) / 0.6)
-    assert "--rho series" in said(got, "notes")
+    assert got["advice"].startswith("--s,")
 
 
 @pytest.mark.parametrize("a", [-0.8, 0, 0.5, 0.9])
@@ -76,8 +74,8 @@ def test_an_uncentred_series_is_stopped_and_a_centred_one_shows_its_event(answer
         sn.estimate_series_rho(rings)
     np.savetxt("raw.txt", rings)
     np.savetxt("centred.txt", rings - rings.mean())
-    assert "not centred" in refusal("raw.txt", "--rho", "series")
-    centred = answer("centred.txt", "--rho", "series")
+    assert "not centred" in refusal("raw.txt", "--rho", "series", "--margins", "gaussian")
+    centred = answer("centred.txt", "--rho", "series", "--margins", "gaussian")
     assert "not centred" not in said(centred)
     assert centred["pvalue"] < 1e-6
     assert centred["rho"] == pytest.approx(sn.estimate_series_rho(rings - rings.mean()).upper)

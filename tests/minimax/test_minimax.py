@@ -93,7 +93,7 @@ def test_s14_the_bound_falls_toward_the_limit():
 @pytest.mark.parametrize("s", [1, 8, 400])
 def test_s14_no_noise_breaks_the_bound(noise, s):
     rho = noise.frobenius_norm
-    cell = Cell(noise, s, {"rule": partial(minimax.estimate, s=s, rho=rho)})
+    cell = Cell(noise, s, {"rule": partial(minimax.estimate, sigma=1, s=s, rho=rho)})
     assert tables.at_most(Study(200, 0).table([cell]), minimax.upper_bound(s=s, d=400, rho=rho))
 
 
@@ -159,7 +159,7 @@ def test_s16_the_ratio_does_not_grow_under_one_large_block(share, power):
 
 
 def test_the_rule_on_counts_against_vectors():
-    noise, method = cv.Blocks(900, 9), {"rule": partial(minimax.estimate, s=9, rho=90)}
+    noise, method = cv.Blocks(900, 9), {"rule": partial(minimax.estimate, sigma=1, s=9, rho=90)}
     options = {"heights": [0, 3], "placements": ["aligned"]}
     direct, counts = (
         Study(1500, 0).table([Cell(noise, 9, method, route=route, **options)])
@@ -182,7 +182,8 @@ def test_the_rule_on_counts_against_vectors():
 )
 def test_bad_input_is_named(function, change, message):
     with pytest.raises(ValueError, match=message):
-        function(**{"y": np.ones(100), "s": 2, "rho": 20} | change)
+        known = {"sigma": 1} if function is minimax.estimate else {}
+        function(**{"y": np.ones(100), "s": 2, "rho": 20} | known | change)
 
 
 def test_without_sigma_the_signal_must_be_sparse_and_zeros_give_zero():

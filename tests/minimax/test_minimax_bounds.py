@@ -86,7 +86,7 @@ def test_the_worst_case_found_is_reproduced_on_vectors(s, rho):
     if found.signal == "avoids the blocks":
         theta = theta[::-1]
     y = theta + cv.Blocks(600, sizes or 1).sample(6000, 1)
-    errors = (minimax.estimate(y, s=s, rho=rho) - np.linalg.norm(theta)) ** 2
+    errors = (minimax.estimate(y, s=s, rho=rho, sigma=1) - np.linalg.norm(theta)) ** 2
     assert abs(errors.mean() - found.risk) < 4 * np.hypot(stats.sem(errors), found.se)
 
 
@@ -150,7 +150,7 @@ def test_s19_no_estimator_beats_the_bound():
 
 def test_the_rule_is_no_better_than_the_bound_on_the_hard_instance():
     bound = minimax.lower_bound(STUDY, s=10, d=1000, rho=100)
-    method = {"rule": partial(minimax.estimate, s=10, rho=100)}
+    method = {"rule": partial(minimax.estimate, sigma=1, s=10, rho=100)}
     cell = Cell(bound.instance.covariance, 10, method, heights=bound.heights[::2])
     assert tables.at_least(Study(300, 0).worst_case([cell]), bound.risk)
 

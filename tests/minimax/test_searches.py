@@ -27,7 +27,7 @@ def test_worst_case_finds_the_peak_under_a_high_threshold(d):
 
 def test_worst_found_tries_a_few_large_blocks():
     sizes, study = {"s": 5000, "d": 10**6, "rho": 703_589}, Study(1000, 0)
-    method = {"rule": partial(minimax.estimate, s=5000, rho=703_589)}
+    method = {"rule": partial(minimax.estimate, sigma=1, s=5000, rho=703_589)}
     cells = [
         Cell(cv.Blocks(10**6, [size] * count), 5000, method, heights=np.arange(0, 7, 0.5))
         for size, count in ((497_000, 2), (333_000, 3), (250_000, 4))

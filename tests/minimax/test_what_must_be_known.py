@@ -59,7 +59,7 @@ def test_s24_the_divergence(w):
 @pytest.mark.parametrize("s", [1, 100, 10**4])
 def test_s24_no_sparsity_serves_both_problems(s):
     """The rule uses no signs, so the factor's loadings may all be positive."""
-    d, method = 10**4, {"rule": partial(minimax.estimate_without_rho, s=s)}
+    d, method = 10**4, {"rule": partial(minimax.estimate_without_rho, sigma=1, s=s)}
     factor = Cell(cv.Equicorrelated(d, d**-0.25 / 4), 1, method, heights=[0])
     dense = Cell(cv.Identity(d), d, method, heights=[0.1, 0.16, 0.3], placements=["aligned"])
     r0, r1 = tables.largest_by(Study(100, 0).table([factor, dense]), "cell").risk

@@ -86,10 +86,10 @@ def test_s20_holds_on_hostile_covariances_and_the_unclipped_sum_does_not(s):
         cv.Blocks(300, 30, variances=np.geomspace(1, 0.01, 300)),
     ]
     for noise in noises:
-        method = partial(minimax.estimate_by_clipping, s=s, variances=noise.variances)
+        method = partial(minimax.estimate_by_clipping, sigma=1, s=s, variances=noise.variances)
         rows = Study(200, 0).table([Cell(noise, s, {"clipped": method}, heights=[0, 1, 3, 5, 30])])
         assert tables.at_most(rows, bound(s, 300, noise.frobenius_norm) / 2)
-    unclipped = {"sum": partial(minimax.estimate_by_clipping, s=300)}
+    unclipped = {"sum": partial(minimax.estimate_by_clipping, sigma=1, s=300)}
     control = Study(200, 0).table([Cell(cv.Blocks(300, 300), 1, unclipped, heights=[0])])
     assert not tables.at_most(control, bound(1, 300, 300))
 
@@ -98,7 +98,7 @@ def test_s21_the_worst_error_found_is_near_the_limit_and_the_plain_rule_is_not()
     sizes = {"s": 1000, "d": 10**12, "rho": 10**9}
     limit, study = minimax.limit(**sizes), Study(200, 0)
     assert 0.7 < minimax.worst_found(study, **sizes, told_rho=False).risk / limit < 1.1
-    noise, method = cv.Blocks(10**12, 1000), partial(minimax.estimate_by_clipping, s=1000)
+    noise, method = cv.Blocks(10**12, 1000), partial(minimax.estimate_by_clipping, sigma=1, s=1000)
     rows = study.table([Cell(noise, 1000, {"plain": method}, heights=[0], placements=["aligned"])])
     assert rows.risk[0] - 4 * rows.se[0] > 1.3 * limit
 
@@ -125,7 +125,10 @@ def test_s22_keeps_the_rate_when_the_noise_level_collapses():
 
 
 def test_counts_vectors_and_the_search_agree():
-    noise, method = cv.Blocks(1000, 10), {"rule": partial(minimax.estimate_without_rho, s=10)}
+    noise, method = (
+        cv.Blocks(1000, 10),
+        {"rule": partial(minimax.estimate_without_rho, sigma=1, s=10)},
+    )
     cells = [Cell(noise, 10, method, placements=["aligned"], route=x) for x in ("direct", "counts")]
     direct, counts = Study(600, 0).worst_case(cells).itertuples()
     found = minimax.worst_found(Study(600, 0), s=10, d=1000, rho=100, told_rho=False)
@@ -145,7 +148,7 @@ def test_the_price_of_not_knowing_rho_beyond_the_sizes_of_notebook_g():
 def test_the_scores_are_not_copied():
     y = np.zeros(4 * 10**6)
     tracemalloc.start()
-    minimax.estimate_without_rho(y, s=5)
+    minimax.estimate_without_rho(y, s=5, sigma=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < y.nbytes / 10
@@ -165,7 +168,7 @@ def test_the_scores_are_not_copied():
 )
 def test_bad_input_is_named(estimator, y, options, message):
     with pytest.raises(ValueError, match=message):
-        estimator(y, **{"s": 1} | options)
+        estimator(y, **{"s": 1, "sigma": 1} | options)
 
 
 @given(draws())
@@ -185,6 +188,6 @@ def test_the_refined_rule_is_the_same_whether_sigma_or_the_variances_hold_the_sc
     rng = np.random.default_rng(0)
     variances = rng.uniform(0.2, 1, 3000)
     y = rng.standard_normal((4, 3000)) * variances**0.5 + 5 * (np.arange(3000) < 20)
-    expected = minimax.estimate_without_rho(y, s=20, variances=variances)
+    expected = minimax.estimate_without_rho(y, s=20, sigma=1, variances=variances)
     found = minimax.estimate_without_rho(y, s=20, sigma=unit**-0.5, variances=unit * variances)
     np.testing.assert_allclose(found, expected, rtol=1e-9)

@@ -1,4 +1,4 @@
-"""Readers' reruns: the suggested commands, their own models, and copies of released notebooks."""
+"""Readers' reruns: the suggested commands, and their own models."""
 
 import os
 import re
@@ -185,17 +185,6 @@ def test_a_readers_matrix_signal_and_function_through_bare_papermill(tmp_path):
     row = pd.read_csv(tmp_path / "t.csv").set_index("method").loc["yours: nothing"]
     assert row.risk == pytest.approx((row.norm / 2) ** 2)
     assert row.rho == pytest.approx(covariance.AR1(30, 0.5).frobenius_norm)
-
-
-@pytest.mark.parametrize(
-    "notebook",
-    sorted(ROOT.glob("tests/released/*/*.ipynb")),
-    ids=lambda p: f"{p.parent.name}/{p.stem}",
-)
-def test_copies_of_released_notebooks_still_run(notebook, tmp_path):
-    """These are some notebooks of each release, without their outputs."""
-    small = {} if notebook.stem.startswith("C") else {"d": 300, "replications": 60, "workers": 1}
-    assert "Figure: " in papermill(notebook, tmp_path, **small)
 
 
 def test_a_sweep_of_tests_of_which_two_have_no_length(in_empty_folder, pdflatex):

@@ -141,7 +141,7 @@ def test_the_size_limit_counts_unpacked_bytes(refusal, monkeypatch):
 
 
 def test_the_ways_to_state_the_dependence(answer, refusal):
-    assert "--cov FILE" in " ".join(answer(save(CSV))["notes"])
+    assert answer(save("0.1\n-1\n"), "--sigma", 1)["advice"].startswith("--rho or --cov")
     assert "only one of" in refusal(save(CSV), "--rho", 5, "--cov", "x")
     assert "cannot read absent.csv" in refusal("absent.csv", *KNOWN)
     assert answer(save(CSV), "--rho", "independent")["rho"] == D**0.5
@@ -161,7 +161,7 @@ def test_unusual_but_valid_scores(answer, refusal):
     assert answer(save("2.5\n"), "--rho", 1, "--sigma", 1)["d"] == 1
     assert answer(save("2.5\n"), "--rho", 1)["interval"] == [0, None]
     assert "look like p-values" in refusal(save(rows("0.0{i}")), *KNOWN)
-    with pytest.warns(UserWarning, match="look like p-values"):
+    with pytest.raises(ValueError, match="look like p-values"):
         sn.analyze(np.linspace(0.01, 1, 50), rho=10)
     shifted = answer(save(rows("1{i}")), "--rho", 5, "--accept", "scale")
     assert "A shift in most of them would pass for noise" in " ".join(shifted["assumptions"])
@@ -187,11 +187,10 @@ def test_a_matrix_is_aligned_by_label(answer, refusal, matrix):
     assert got["rho"] == pytest.approx(np.linalg.norm(matrix.iloc[[11, 0, 1], [11, 0, 1]]))
 
 
-@pytest.mark.filterwarnings("ignore:.*only the row numbers")
 def test_the_library_aligns_unequal_variances_by_label(matrix):
     sd = np.linspace(1, 3, D)
     cov = matrix * np.outer(sd, sd)
-    for labels in (NAMES, list(range(100, 100 + D)), list(range(D))):
+    for labels in (NAMES, list(range(100, 100 + D))):
         y, turned = (
             pd.Series(Z, labels),
             pd.DataFrame(cov.to_numpy(), labels, labels).iloc[::-1, ::-1],

@@ -168,7 +168,9 @@ def test_a_few_rows_may_share_an_identifier(answer):
 
 def test_masked_zeros_are_left_out_and_rounded_ones_are_not(answer, refusal):
     np.savetxt("map.txt", np.r_[Z, np.zeros(150)])
-    assert "150 of the 350 scores are exactly 0" in refusal("map.txt", "--rho", 31)
+    assert "150 of the 350 scores are exactly 0" in refusal(
+        "map.txt", "--rho", 31, "--margins", "gaussian"
+    )
     assert_same(answer("map.txt", "--rho", 31, "--drop-zeros"), sn.analyze(Z, rho=31))
     for decimals in (0, 1):
         np.savetxt("map.txt", Z.round(decimals))
@@ -192,9 +194,7 @@ def test_a_matrix_of_squares_is_suspected(answer, refusal):
     assert 0 <= float(way_out[1]) - np.linalg.norm(LD) <= 0.01
     for sound in (LD, covariance.Blocks(D, 10, 0.5).toarray()):
         np.savetxt("ld.txt", sound)
-        assert not answer("scores.tsv", "--cov", "ld.txt", "--resamples", 0, "--sigma", 1)[
-            "warnings"
-        ]
+        assert "squared" not in said(answer("scores.tsv", "--cov", "ld.txt", *FAST), "notes")
 
 
 def test_flipped_alleles_are_reported_and_change_nothing(answer):

@@ -84,7 +84,7 @@ def test_a_named_column_is_p_values_or_is_refused(answer, refusal):
 
 def test_an_effect_does_not_pass_for_a_z_score_in_silence(answer, refusal):
     assert "holds effects" in refusal(table(logFC=SIGNAL * SE), *KNOWN)
-    assert not answer("s.csv", *KNOWN, "--as-is")["warnings"]
+    assert "narrower" in answer("s.csv", *KNOWN, "--as-is")["warnings"][0]
     assert not warnings_on_reading(answer("s.csv", "--rho", "independent"))
 
 
@@ -107,4 +107,4 @@ def test_zeros_of_a_rounded_effect_are_no_masked_values(answer, refusal):
         got = answer(table(**effect, se=se), *KNOWN)
         assert (got["d"], got["warnings"]) == (3000, [])
     masked = table(beta=z * se * (np.arange(3000) < 2000), se=se)
-    assert "--drop-zeros" in refusal(masked, "--rho", "independent")
+    assert "--drop-zeros" in refusal(masked, "--rho", "independent", "--margins", "gaussian")

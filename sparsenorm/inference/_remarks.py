@@ -1,0 +1,125 @@
+"""The sentences that go with an analysis: what it assumes, and what would change or sharpen it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sparsenorm._core import checks
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.margins import GAUSSIAN
+from sparsenorm.inference import _measured
+from sparsenorm.inference._inputs import ANY_CORRELATION, RhoEstimate
+from sparsenorm.inference._pvalue import pvalue_of
+from sparsenorm.inference._result import format_pvalue
+from sparsenorm.inference._setting import Setting, Tails
+from sparsenorm.inference._shape import Shape, fit_shape
+
+INTERVAL_HOLDS_ZERO = "The interval includes 0, since it is more cautious than the test."
+_FEWEST = 100  # The middle of fewer scores says too little about their noise.
+_WIDE = 1.25  # Scores that are this many times too wide put sigma in grave doubt.
+
+
+def _dependence(setting: Setting, rho: float | RhoEstimate | None, has_model: bool) -> str:
+    if has_model:
+        return "The covariance is as given."
+    if isinstance(rho, RhoEstimate):
+        origin = "a stationary series with short memory" if rho.dof == 0 else "samples"
+        return f"rho is the upper value of an estimate from {origin}, so all is approximate."
+    if rho is None:
+        return ANY_CORRELATION
+    if setting.rho <= setting.known.norm * (1 + checks.ROUNDING):
+        return "The scores are independent."
+    return "The Frobenius norm of the covariance is at most rho."
+
+
+def assumptions(
+    setting: Setting, tails: Tails, rho: float | RhoEstimate | None, has_model: bool
+) -> tuple[str, ...]:
+    """The law of the noise, its dependence, and what rests on s."""
+    spread = "equal variances" if setting.known.smallest == 1 else "the given variances"
+    law = "is Gaussian" if setting.margin == GAUSSIAN else f"has {setting.margin}"
+    copula = "" if setting.margin == GAUSSIAN else " Its dependence is Gaussian."
+    stated = [f"The noise {law}, with mean 0 and {spread}.{copula}"]
+    if tails is Tails.BOTH:
+        stated = [f"The noise has mean 0 and {spread}. {_measured.PROVED_IF_GAUSSIAN}"]
+    if tails is Tails.FITTED:
+        stated = [_measured.APPROXIMATE]
+    else:
+        stated.append(_dependence(setting, rho, has_model))
+    if setting.sigma is None:
+        stated.append(setting.sparsity_assumption())
+    elif setting.s is not None:
+        stated.append(f"At most {setting.s} scores carry signal. Only the size relies on this.")
+    return tuple(stated)
+
+
+def fitted_law(shape: Shape, unit: float) -> str:
+    """The law behind the p-value. It may have no variance, so its scale is stated."""
+    law = f"Student's law on {shape.degrees:.3g} degrees" if shape.law else "a normal law"
+    return f"To be safe, {law} is used, with the scale {shape.scale / unit:.4g}."
+
+
+def advice(setting: Setting, knows_dependence: bool, is_found: bool) -> str:
+    """The one argument that would sharpen the result most, if any would."""
+    if setting.sigma is None:
+        return "sigma, the noise level, if the noise is Gaussian. It is 1 for z-scores."
+    if setting.s is None and (is_found or knows_dependence):
+        return "s, the most scores that can carry signal."
+    if not knows_dependence:
+        return "rho or cov, which say how correlated the scores are."
+    return ""
+
+
+def _pvalue(log10_pvalue: float | FloatArray) -> str:
+    return f"p = {format_pvalue(float(log10_pvalue))}"
+
+
+def if_gaussian(log10_pvalue: float, sigma: float, tails: Tails) -> str:
+    """For measured tails that explain away what would be a signal in Gaussian noise."""
+    argument = 'margins="gaussian"' if tails is Tails.BOTH else f"sigma (here about {sigma:.3g})"
+    return (
+        f"If the noise is Gaussian, there is a signal ({_pvalue(log10_pvalue)}). Many moderate "
+        f"spikes look just like heavy tails. If you know that it is Gaussian, give {argument}."
+    )
+
+
+def _if_wider(y: FloatArray, setting: Setting, alpha: float) -> str:
+    assert setting.sigma is not None
+    sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
+    ratio = sigma / setting.sigma
+    chance = 3.5 / math.sqrt(len(y)) if setting.margin == GAUSSIAN else 0
+    if ratio <= 1 + chance:
+        return ""
+    # The median's own error would pass for a broad signal, unless all correlations are allowed.
+    rho = setting.known.trace if ratio > _WIDE or setting.margin == GAUSSIAN else setting.rho
+    test = pvalue_of(y, replace(setting, sigma=sigma, rho=rho), None, 0, None)
+    if test.pvalue <= alpha:
+        return ""
+    return (
+        f"The middle of the scores is {ratio:.3g} times as wide as the given sigma. At that level, "
+        f"sigma = {sigma / setting.unit:.4g}, there is no signal ({_pvalue(test.log10_pvalue)}). "
+        "A broad signal looks the same, so the verdict rests on your sigma."
+    )
+
+
+def _if_heavy(y: FloatArray, setting: Setting, alpha: float) -> str:
+    shape: Shape = fit_shape(y, setting)
+    log10_pvalue = _measured.log_pvalue(y, setting, shape) / math.log(10)
+    needed = 2.7 * max(1, 500 / len(y))  # Few scores fit any tails at all.
+    if shape.evidence < needed or 10**log10_pvalue <= alpha or not shape.width:
+        return ""
+    return (
+        f"If the noise has the heavy tails that the scores show, there is no signal "
+        f"({_pvalue(log10_pvalue)}). Many moderate spikes look just the same. Giving sigma says "
+        'that the noise is Gaussian. If you do not know that, give margins="fit".'
+    )
+
+
+def without_the_signal(y: FloatArray, setting: Setting, alpha: float) -> str:
+    """For a signal that was found under a given sigma: a reading of the scores that has none."""
+    if len(y) < _FEWEST:
+        return ""
+    if setting.margin == GAUSSIAN and (heavy := _if_heavy(y, setting, alpha)):
+        return heavy
+    return _if_wider(y, setting, alpha)
