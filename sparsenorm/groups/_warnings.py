@@ -12,8 +12,8 @@ from sparsenorm.groups._design import Design
 from sparsenorm.groups._permutation import Permuted
 
 HEAVY_TAILS = (
-    "No effect is given, since the features have heavy tails: single samples hold much of their "
-    "variance, so most SDs are too small. If these are abundances, take logarithms."
+    "No effect is given, since the features have heavy tails or are skewed: rare samples hold much "
+    "of their variance, so most SDs are too small. If these are abundances, take logarithms."
 )
 
 
