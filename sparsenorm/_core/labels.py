@@ -14,10 +14,10 @@ def require_one_reading(data: Any, axis: int, name: str, values: Any) -> None:
     if not (hasattr(data, "axes") and hasattr(values, "iloc")):
         return
     sides = [list(map(str, own)) for own in (data.axes[axis], values.index)]
-    fresh = list(map(str, range(len(sides[0]))))
-    if fresh in sides and sides[0] != sides[1] and sorted(sides[0]) == sorted(sides[1]):
+    is_fresh = any(labels_of(side) is None for side in sides)
+    if is_fresh and sides[0] != sides[1] and sorted(sides[0]) == sorted(sides[1]):
         raise ValueError(
-            f"{name} and the data have the row numbers 0, 1, 2 in different orders, and those may "
+            f"{name} and the data have the same row numbers in different orders, and those may "
             f"not be meant as labels. To match by position, pass {name}.to_numpy(). To match by "
             "those numbers, sort both by their index first"
         )

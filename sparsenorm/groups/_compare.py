@@ -36,7 +36,7 @@ def _floor(design: Design, found: Permuted, alpha: float) -> tuple[float, str, b
     else:
         floor = 1 / found.labellings
         cause = f"Only {found.labellings - 1} random labellings were tried"
-        cure = "More resamples would lower that."
+        cure = "More resamples (n_resamples) would lower that."
     if floor > alpha:
         cure = f"This test can never reach {alpha:g}, however large the difference is. {cure}"
     sentence = f"{cause}, so the p-value cannot go below {floor:.3g}. {cure}"
@@ -110,11 +110,16 @@ def comparison(
         alerts += (HEAVY_TAILS,)
     if matters:
         alerts += (sentence,)
-    else:
+    elif found.pvalue < 100 * floor:
         notes.append(sentence)
     if significant and low == 0:
         notes.append(INTERVAL_HOLDS_ZERO)
     where = "" if len(design.strata) == 1 else ", within each stratum,"
+    defined = (
+        "The effect is the root mean square, over the features, of the difference of means "
+        f"divided by the SD pooled over both groups{where.rstrip(',')}. Its interval is "
+        "approximate."
+    )
     return replace(
         result,
         effect=None if effect.heavy_tails else effect.estimate,
@@ -130,9 +135,7 @@ def comparison(
         assumptions=(
             f"The p-value is exact if the samples are independent and{where} have the same law in "
             "both groups when there is no signal.",
-            "The effect is the root mean square, over the features, of the difference of means "
-            f"divided by the SD pooled over both groups{where.rstrip(',')}. Its interval is "
-            "approximate. Both intervals reach down to 0 unless the test finds a signal.",
+            *([] if effect.heavy_tails else [defined]),
             "The norm of the z-scores grows with the sample, and tends to be too low. It, its "
             "interval and the normal-theory p-value take the scores for Gaussian, which small or "
             "skewed groups make untrue.",
@@ -184,8 +187,8 @@ def compare_groups(
     -----
     The p-value comes from permuting the labels, and serves sparse and broad differences alike. Its
     level holds for exchangeable samples, whatever their law (Proposition S13). If the groups
-    differ in spread it is approximate, and the result has a warning. If the smaller group is the
-    wider one and the features are skewed, a bootstrap from the larger group must agree too.
+    differ in spread it is approximate, and the result has a warning. If the features are skewed
+    as well, a bootstrap must agree too. That needs two samples of each group in every stratum.
 
     With :math:`\delta_j` the difference of means in feature :math:`j`, and :math:`\sigma_j` its
     standard deviation within groups and strata, the effect is

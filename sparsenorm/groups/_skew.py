@@ -1,60 +1,89 @@
-"""A second opinion where permuting misleads: a small, wide group of skewed samples.
+"""A second opinion where permuting misleads: skewed samples, in groups of unequal spread.
 
-Such a group's t-statistics are skewed themselves, and relabelled groups do not show that. So
-studies with equal means are drawn from the larger group instead, with the smaller one widened.
-This only ever raises the p-value, so Proposition S13 still holds. All of it is empirical.
+Their t-statistics are skewed themselves, and relabelled groups do not show that. So studies with
+equal means are drawn from the pooled residuals, with the groups' spreads as they were seen. This
+only ever raises the p-value, so Proposition S13 still holds. All of it is empirical.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm.groups._design import Design
 
-_FEWEST = 10  # Samples in the larger group.
 _MOST_DRAWS = 499
-_SUBSETS = 50
+_SHUFFLES = 50
+_LEAST_RATIO = 1.25  # Closer spreads hardly move the level.
+_SHARES = [0.3, 0.3, 0.2, 0.2]  # Of the level, for the two sums and the two largest scores.
 
 
 def _is_skewed(residuals: FloatArray) -> bool:
     """Whether the features' mean squared skewness is well above that of normal samples."""
     n, d = residuals.shape
-    skewness = np.mean(residuals**3, axis=0) / np.mean(residuals**2, axis=0) ** 1.5
+    squares = residuals**2
+    skewness = np.mean(squares * residuals, axis=0) / squares.mean(axis=0) ** 1.5
     by_chance = 6 * (n - 2) / ((n + 1) * (n + 3))
-    return bool(np.mean(skewness**2) > by_chance * (1 + 4 / np.sqrt(d)) + 0.5)
+    return bool(np.mean(skewness**2) > by_chance * (1 + 4 / np.sqrt(d)) + min(0.5, n / 60))
 
 
-def _log_spread(samples: FloatArray) -> float:
-    return float(np.mean(np.log(samples.std(axis=0) + 1e-3 / np.sqrt(len(samples)))))
+def _log_ratio(residuals: FloatArray, second: NDArray[np.bool_]) -> float:
+    """The second group's spread over the first's, in the median over the features."""
+    floor = 1e-3 * residuals.std(axis=0)
+    first_sd, second_sd = (residuals[group].std(axis=0) + floor for group in (~second, second))
+    return float(np.median(np.log(second_sd / first_sd)))
 
 
-def _welch(a: FloatArray, b: FloatArray) -> tuple[float, float]:
-    """The sum and the largest of the squared z-scores."""
-    first, second = (x.var(axis=0, ddof=1) / len(x) + 1e-12 for x in (a, b))
-    dof = (first + second) ** 2 / (first**2 / (len(a) - 1) + second**2 / (len(b) - 1))
-    squared_t = (a.mean(axis=0) - b.mean(axis=0)) ** 2 / (first + second)
-    squares = (dof - 0.5) * np.log1p(squared_t / dof)
-    return squares.sum(), squares.max()
+def _residuals(x: FloatArray, cells: list[IntArray]) -> FloatArray:
+    """Each sample less the mean of its cell: those of its own group and stratum."""
+    residuals = np.empty_like(x)
+    for at in cells:
+        residuals[at] = x[at] - x[at].mean(axis=0)
+    return residuals
+
+
+def _welch(x: FloatArray, design: Design, cells: list[IntArray]) -> FloatArray:
+    """The sum and the largest of the squared z-scores, for each sign of the difference.
+
+    Skew inflates one sign only. A fold change has the other, and so keeps its power.
+    """
+    members = np.array([~design.second, design.second], dtype=float)
+    dofs = members.sum(axis=1, keepdims=True) - len(design.strata)
+    weights = members @ design.contrast[:, None] ** 2
+    parts = weights * (members @ _residuals(x, cells) ** 2) / dofs + 1e-12
+    dof = parts.sum(axis=0) ** 2 / np.sum(parts**2 / dofs, axis=0)
+    t = design.contrast @ x / np.sqrt(parts.sum(axis=0))
+    squares = (dof - 0.5) * np.log1p(t**2 / dof) * np.array([t > 0, t < 0])
+    return np.concatenate([squares.sum(axis=1), squares.max(axis=1)])
 
 
 def pvalue_if_skewed(x: FloatArray, design: Design, draws: int, seed: int, pvalue: float) -> float:
     """The bootstrap's p-value, or 0 where it is not called for or no draw contradicts `pvalue`."""
-    small, large = sorted((x[design.second], x[~design.second]), key=len)
-    m, n = len(small), len(large)
-    if pvalue > 0.5 or len(design.strata) > 1 or m < 2 or n < max(2 * m, _FEWEST):
+    second = design.second
+    cells = [at[second[at] == group] for at in design.strata for group in (False, True)]
+    if pvalue > 0.5 or min(map(len, cells)) < 2:
         return 0.0
-    varies = np.ptp(large, axis=0) > 0
-    small, large = small[:, varies], large[:, varies]
-    residuals = large - large.mean(axis=0)
-    if not varies.any() or not _is_skewed(residuals):
+    residuals = _residuals(x, cells)
+    varies = residuals.std(axis=0) > 1e-12
+    x, residuals = x[:, varies], residuals[:, varies]
+    if not varies.any():
         return 0.0
+    seen = _log_ratio(residuals, second)
+    pool = residuals / np.where(second, np.exp(seen), 1)[:, None]
+    if not _is_skewed(pool):
+        return 0.0
+
+    # A small group of skewed samples looks narrower than it is. Shuffles show by how much.
     rng = np.random.default_rng(seed)
-    usual = [_log_spread(residuals[rng.permutation(n)[:m]]) for _ in range(_SUBSETS)]
-    if _log_spread(small) <= np.quantile(usual, 0.8):
+    shuffled = (_residuals(rng.permutation(pool), cells) for _ in range(_SHUFFLES))
+    usual = [_log_ratio(rows, second) for rows in shuffled]
+    log_ratio = seen - np.mean(usual)
+    if abs(log_ratio) < max(1.3 * np.std(usual), np.log(_LEAST_RATIO)):
         return 0.0
-    ratio = np.exp(_log_spread(small) - np.mean(usual))
-    picks = rng.integers(n, size=(min(draws, _MOST_DRAWS), m + n))
-    null = np.array([_welch(ratio * residuals[rows[:m]], residuals[rows[m:]]) for rows in picks])
-    reaching = np.sum(null >= _welch(small, large), axis=0)
+    spreads = np.where(second, np.exp(log_ratio), 1)[:, None]
+    pool = residuals / spreads
+    picks = rng.integers(len(pool), size=(min(draws, _MOST_DRAWS), len(pool)))
+    null = np.array([_welch(spreads * pool[rows], design, cells) for rows in picks])
+    reaching = np.sum(null >= _welch(x, design, cells), axis=0)
     if not reaching.min():
         return 0.0
-    return float(min(1, *((1 + reaching) / (1 + len(null)) / [0.6, 0.4])))
+    return float(min(1, *((1 + reaching) / (1 + len(null)) / _SHARES)))

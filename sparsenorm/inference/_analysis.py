@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import linalg
 
 from sparsenorm._core import checks
 from sparsenorm._core.arrays import lone_column
 from sparsenorm._core.checks import FloatArray, Seed
-from sparsenorm._core.clipping import MEDIAN_SIZE
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm.covariance import NoiseModel
@@ -113,9 +113,9 @@ def analyze(
     arguments allow (Propositions S4 to S8, S27 and S28 of the supplement). With a RhoEstimate they
     are approximate, and so they are with neither `sigma` nor the dependence.
 
-    The estimate is that of `estimate_norm`, so it can fall outside the interval. If the tails are
-    measured and plainly heavy, it is that of `estimate_norm` with `margins="fit"`. An `s` that the
-    scores refute is set aside.
+    The estimate is that of `estimate_norm`, so it can fall outside the interval. If nothing is
+    given and the tails are plainly heavy, it is that of `estimate_norm` with `margins="fit"`. An
+    `s` that the scores refute is set aside.
 
     If Gaussian noise and the noise that the scores show give different verdicts, the first warning
     gives the other one. Without `sigma`, zeros that are too many for rounding are left out.
@@ -157,8 +157,9 @@ def _screen(values: FloatArray, sigma: float | None) -> list[str]:
 
 def _sigma(y: FloatArray, setting: Setting, shape: Shape | None) -> float:
     """The noise level in the reader's units. It follows the fitted law, if that is given."""
-    if shape is not None:
-        return float(shape.sigma) / setting.unit
+    if shape is not None:  # A heavy law can have far more variance than all the scores together.
+        whole = linalg.norm(setting.standardize(y)) / math.sqrt(len(y))
+        return float(min(shape.sigma, whole)) / setting.unit
     if setting.sigma is not None:
         return setting.sigma / setting.unit
     if setting.margin == GAUSSIAN:
@@ -255,25 +256,35 @@ def analyze_unscreened(
     log10_pvalue, if_known, limits = _test(values, setting, tails, shape, model, draws)
     ends = interval_of(values, setting, model, alpha, tails, shape)
     is_found = 10**log10_pvalue <= alpha
-    if shape is not None and margins is None and shape.evidence < _PLAINLY_HEAVY:
-        shape = None
-    level = _sigma(values, setting, shape) if sigma is None or shape else sigma
-    for_norm = setting if shape is None else shape.as_setting(setting)
+    assumed = setting
     if ends.refuted:
         count = max(int(ends.clear.sum()), setting.d // 10, 1)
-        for_norm = replace(for_norm, s=None if for_norm.sigma else count)
-    norm = norm_of(values, for_norm, told_rho=knows_dependence and shape is None)
-
+        assumed = replace(setting, s=None if setting.sigma else count)
+    norm = gaussian_norm = float(norm_of(values, assumed, told_rho=knows_dependence))
     alerts, on_interval = _on_the_interval(ends, setting, is_found)
+    width = 0 if shape is None else float(shape.width) / setting.unit
+    if shape is not None and margins is None and shape.evidence < _PLAINLY_HEAVY:
+        shape = None
+    if shape is not None:
+        fitted = replace(shape.as_setting(setting), s=None if ends.refuted else setting.s)
+        norm = float(norm_of(values, fitted))
+        if margins is None and (knows_dependence or s is not None):  # Then a theorem covers ours.
+            on_interval.append(_remarks.size_if_heavy(norm))
+            norm, shape = gaussian_norm, None
+    level = _sigma(values, setting, shape) if sigma is None or shape else sigma
+
+    if sigma is None:
+        alerts.append(_remarks.off_centre(values))
     if tails is not Tails.KNOWN and not is_found and 10**if_known <= alpha and margins is None:
-        width = float(np.median(np.abs(setting.standardize(values)))) / MEDIAN_SIZE / setting.unit
-        alerts.insert(0, _remarks.if_gaussian(if_known, width, tails))
+        alerts.insert(0, _remarks.if_gaussian(if_known, gaussian_norm, width, tails))
     elif tails is Tails.KNOWN and sigma is None and not knows_dependence:
         alerts.insert(0, NOTHING_KNOWN)
     elif tails is Tails.KNOWN and sigma is not None and is_found:
         alerts.insert(0, _remarks.without_the_signal(values, setting, alpha))
 
     assumptions = _remarks.assumptions(setting, tails, rho, model is not None)
+    if ends.refuted:
+        assumptions = tuple(text for text in assumptions if not text.startswith("At most"))
     if shape is not None:
         assumptions += (_remarks.fitted_law(shape, setting.unit),)
 

@@ -13,7 +13,10 @@ from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._shape import Shape
 
 _SHARES = {1: 0.5, 3: 0.2, 8: 0.1}  # Of the level, for the k-th largest. The rest is for the fit.
-APPROXIMATE = "The answer is approximate: the noise's level and tails are fitted to the scores."
+_TALL = 8  # Median-based standard deviations.
+APPROXIMATE = (
+    "The answer is approximate: all scores are taken to share one law, fitted to their middle."
+)
 PROVED_IF_GAUSSIAN = "Its tails are fitted. If it is Gaussian, the answer is proved valid."
 
 
@@ -49,8 +52,11 @@ def interval(
     squares = np.partition((sizes + error / unit) ** 2, setting.d - s, axis=-1)
     refuted = np.count_nonzero(clear, axis=-1) > s  # Then s is no bound on the signal.
     top = squares[..., -s:].sum(axis=-1)
-    if refuted.any():
-        top = np.where(refuted, squares.sum(axis=-1), top)
+    # A short vector's fit is so cautious that nothing is clear. Its tall scores still count here.
+    tall = np.sqrt(squares[..., -s]) * unit[..., 0] > _TALL * shape.width
+    tall = tall & (setting.s is None)
+    if np.any(refuted | tall):
+        top = np.where(refuted | tall, squares.sum(axis=-1), top)
     along = np.minimum(setting.max_eigenvalue, np.where(refuted, setting.d, s))
     high = unit[..., 0] * np.sqrt(top) + np.sqrt(along) * shape.quantile(alpha)
     shows_noise = (shape.scale > 0) & (2 * s <= setting.d or setting.sigma is not None)

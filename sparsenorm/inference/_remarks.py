@@ -17,6 +17,7 @@ from sparsenorm.inference._shape import Shape, fit_shape
 
 INTERVAL_HOLDS_ZERO = "The interval includes 0, since it is more cautious than the test."
 _FEWEST = 100  # The middle of fewer scores says too little about their noise.
+_SOME_EVIDENCE = 0.5  # With less, the scores show no heavy tails to speak of.
 _WIDE = 1.25  # Scores that are this many times too wide put sigma in grave doubt.
 
 
@@ -25,7 +26,7 @@ def _dependence(setting: Setting, rho: float | RhoEstimate | None, has_model: bo
         return "The covariance is as given."
     if isinstance(rho, RhoEstimate):
         origin = "a stationary series with short memory" if rho.dof == 0 else "samples"
-        return f"rho is the upper value of an estimate from {origin}, so all is approximate."
+        return f"rho is an upper estimate from {origin}. What rests on it is approximate."
     if rho is None:
         return ANY_CORRELATION
     if setting.rho <= setting.known.norm * (1 + checks.ROUNDING):
@@ -57,13 +58,13 @@ def assumptions(
 def fitted_law(shape: Shape, unit: float) -> str:
     """The law behind the p-value. It may have no variance, so its scale is stated."""
     law = f"Student's law on {shape.degrees:.3g} degrees" if shape.law else "a normal law"
-    return f"To be safe, {law} is used, with the scale {shape.scale / unit:.4g}."
+    return f"The p-value takes the noise to follow {law}, with the scale {shape.scale / unit:.4g}."
 
 
 def advice(setting: Setting, knows_dependence: bool, is_found: bool) -> str:
     """The one argument that would sharpen the result most, if any would."""
     if setting.sigma is None:
-        return "sigma, the noise level, if the noise is Gaussian. It is 1 for z-scores."
+        return "sigma, if the noise is Gaussian (1 for z-scores), and s, the most spikes."
     if setting.s is None and (is_found or knows_dependence):
         return "s, the most scores that can carry signal."
     if not knows_dependence:
@@ -75,12 +76,32 @@ def _pvalue(log10_pvalue: float | FloatArray) -> str:
     return f"p = {format_pvalue(float(log10_pvalue))}"
 
 
-def if_gaussian(log10_pvalue: float, sigma: float, tails: Tails) -> str:
+def if_gaussian(log10_pvalue: float, size: float, sigma: float, tails: Tails) -> str:
     """For measured tails that explain away what would be a signal in Gaussian noise."""
     argument = 'margins="gaussian"' if tails is Tails.BOTH else f"sigma (here about {sigma:.3g})"
     return (
-        f"If the noise is Gaussian, there is a signal ({_pvalue(log10_pvalue)}). Many moderate "
-        f"spikes look just like heavy tails. If you know that it is Gaussian, give {argument}."
+        f"If the noise is Gaussian, there is a signal ({_pvalue(log10_pvalue)}) of size "
+        f"{size:.3g}. Many spikes look just like heavy tails. Only if you know that the noise is "
+        f"Gaussian, give {argument}."
+    )
+
+
+def size_if_heavy(size: float) -> str:
+    """For the Gaussian estimate, on scores whose tails look heavy."""
+    return (
+        "The size and sigma take the noise for Gaussian. Under the heavy tails that the scores "
+        f'show, the size is {size:.3g} (margins="fit").'
+    )
+
+
+def off_centre(y: FloatArray) -> str:
+    """Without sigma, an offset passes for noise and hides the spikes."""
+    low, middle, high = np.quantile(y[:: 1 + len(y) // 10_000], [0.25, 0.5, 0.75])
+    if len(y) < 20 or abs(middle) <= 1.5 * (high - low):
+        return ""
+    return (
+        f"The scores are centred at {middle:.3g}, and that was taken for noise. If it is an "
+        "offset, subtract it. If it is signal, give sigma."
     )
 
 
@@ -88,7 +109,7 @@ def _if_wider(y: FloatArray, setting: Setting, alpha: float) -> str:
     assert setting.sigma is not None
     sigma = float(np.median(np.abs(setting.standardize(y))) / setting.margin.quantile(0.5))
     ratio = sigma / setting.sigma
-    chance = 3.5 / math.sqrt(len(y)) if setting.margin == GAUSSIAN else 0
+    chance = 2 / math.sqrt(len(y)) if setting.margin == GAUSSIAN else 0
     if ratio <= 1 + chance:
         return ""
     # The median's own error would pass for a broad signal, unless all correlations are allowed.
@@ -106,8 +127,7 @@ def _if_wider(y: FloatArray, setting: Setting, alpha: float) -> str:
 def _if_heavy(y: FloatArray, setting: Setting, alpha: float) -> str:
     shape: Shape = fit_shape(y, setting)
     log10_pvalue = _measured.log_pvalue(y, setting, shape) / math.log(10)
-    needed = 2.7 * max(1, 500 / len(y))  # Few scores fit any tails at all.
-    if shape.evidence < needed or 10**log10_pvalue <= alpha or not shape.width:
+    if shape.evidence < _SOME_EVIDENCE or 10**log10_pvalue <= alpha or not shape.width:
         return ""
     return (
         f"If the noise has the heavy tails that the scores show, there is no signal "

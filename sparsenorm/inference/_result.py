@@ -116,15 +116,15 @@ class Analysis:
     def _verdict(self) -> str:
         pvalue = format_pvalue(self.log10_pvalue)
         if self.pvalue <= self.alpha:
-            return (
-                f"There is a signal (p = {pvalue}), of size about {self.effect or self.norm:.3g}."
-            )
+            size = f"{self.effect:.3g} SD" if self.effect else f"{self.norm:.3g}"
+            return f"There is a signal (p = {pvalue}), of size about {size}."
         return f"No signal was found (p = {pvalue})."
 
     def _clear(self) -> str:
         pairs = zip((self.clear or ())[:_LISTED], self.clear_values, strict=False)
         named = [
-            f"{x!r} is {y:.3g}" if isinstance(x, str) else f"at {x}, {y:.3g}" for x, y in pairs
+            f"{x!r} is {y:.3g}" if isinstance(x, str) else f"position {x} is {y:.3g}"
+            for x, y in pairs
         ]
         more = "; ..." * (len(self.clear_values) > _LISTED)
         return f"{len(self.clear_values)} ({'; '.join(named)}{more})" if named else "none by itself"
@@ -151,7 +151,7 @@ class Analysis:
             **pvalues,
             **rest,
             "Noise level (sigma)": f"{self.sigma:.4g}{origin}",
-            "Dependence (rho)": f"{self.rho:.4g}",
+            "Dependence (rho)": f"{self.rho:.4g}" + " (the worst case)" * (self.rho == self.d),
         }
 
     def _lists(self) -> dict[str, tuple[str, ...]]:

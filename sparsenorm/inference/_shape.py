@@ -31,6 +31,7 @@ _MOST = 20_000  # More scores would show only that the grid, or Student's law, i
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
 _CAUTION = 2.5  # The law that is used is the heaviest within this much of the best `evidence`.
 _SKEW = 2.5  # Over the root of d. Chance gives independent Gaussian scores about 1.2.
+_COPIES = 10  # The caution allows for so many copies of each value. Further ones do not count.
 _ROWS = 256  # Vectors that are fitted at once.
 
 
@@ -90,15 +91,15 @@ def _log_chances() -> FloatArray:
     return np.asarray(np.log(-np.diff(tails, axis=0) / (0.5 - tails[-1])).reshape(_BINS, -1).T)
 
 
-def _fitted(sizes: FloatArray, median: FloatArray) -> Shape:
-    """For each row of sizes, given its median."""
+def _fitted(sizes: FloatArray, median: FloatArray, trust: FloatArray) -> Shape:
+    """For each row of sizes, given its median and how much each of its scores counts."""
     n, width = len(sizes), median / MEDIAN_SIZE
     step = np.where(width > 0, width, np.inf) * (_REACH / _BINS)
     with np.errstate(over="ignore"):
         bins = np.minimum(sizes / step[:, None], _BINS).astype(np.intp)
     bins += np.arange(n)[:, None] * (_BINS + 1)
     counts = np.bincount(bins.ravel(), minlength=n * (_BINS + 1)).reshape(n, _BINS + 1)[:, :-1]
-    weight = 2 * min(1, _MOST / sizes.shape[1])
+    weight = 2 * np.minimum(trust, _MOST / sizes.shape[1])
     fits = (_log_chances() @ (weight * counts.T)).reshape(len(_FACTORS), len(_DEGREES), n)
     profile, rows = fits.max(axis=0), np.arange(n)
     best = profile.argmax(axis=0)
@@ -113,7 +114,9 @@ def _either_side(z: FloatArray) -> Shape:
     """For each row of standardized scores."""
     d, z = z.shape[1], np.sort(z, axis=1)
     sizes = np.abs(z)
-    both = _fitted(sizes, np.partition(sizes, d // 2, axis=1)[:, d // 2])
+    distinct = 1 + np.count_nonzero(z[:, 1:] != z[:, :-1], axis=1)
+    trust = np.minimum(1, _COPIES * distinct / d)
+    both = _fitted(sizes, np.partition(sizes, d // 2, axis=1)[:, d // 2], trust)
     low, middle, high = z[:, d // 20], z[:, d // 2], z[:, -1 - d // 20]
     surplus = (high - middle) - (middle - low)
     skewed = np.flatnonzero(np.abs(surplus) > _SKEW / math.sqrt(d) * (high - low))
@@ -121,7 +124,7 @@ def _either_side(z: FloatArray) -> Shape:
         return both
     side = np.where(surplus[skewed, None] > 0, z[skewed], -z[skewed, ::-1])[:, d // 2 :]
     above = side - side[:, :1]
-    longer = _fitted(above, above[:, above.shape[1] // 2])
+    longer = _fitted(above, above[:, above.shape[1] // 2], trust[skewed])
     longer = longer._replace(offset=np.maximum(side[:, 0], 0))
     heavier = longer.quantile(0.05 / d) > both.quantile(0.05 / d)[skewed]
     for own, other in zip(both[:3], longer, strict=False):

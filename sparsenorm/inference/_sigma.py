@@ -26,13 +26,16 @@ REPEATED = (
 def masked_zeros(y: FloatArray) -> int:
     """The number of zeros in one vector, if noise cannot explain them, and otherwise 0.
 
-    Rounded noise is 0 less often than it has the next size, or not much more often.
+    Rounded noise is 0 less often than it has the next size, or not much more often. The
+    exception is noise finer than the rounding, whose other values nearly all have that next size.
     """
     zeros = len(y) - np.count_nonzero(y)
     if zeros < max(5, len(y) / 100):
         return 0
     size = np.abs(y[(y != 0) & np.isfinite(y)])
     next_size = np.count_nonzero(size <= 1.5 * size.min(initial=np.inf))
+    if 2 * next_size > len(size):
+        return 0
     return int(zeros) if zeros > 2 * next_size + 3 * math.sqrt(zeros) else 0
 
 

@@ -41,7 +41,8 @@ def test_the_level_is_exact_over_all_labellings(m, n):
     every = [np.isin(range(m + n), chosen) for chosen in combinations(range(m + n), m)]
     results = [sn.compare_groups(x, groups) for groups in every]
     assert_valid([result.pvalue for result in results])
-    assert min(result.pvalue for result in results) <= 3 * results[0].pvalue_floor
+    on_logs = (sn.compare_groups(np.log(x), groups) for groups in every)  # Skew may raise them all.
+    assert any(result.pvalue <= 3 * result.pvalue_floor for result in on_logs)
     assert results[0].pvalue_floor == (1 + (m == n)) / len(every)
     if m <= 3:  # The control: in the smallest groups, normal theory fails the same check.
         with pytest.raises(AssertionError):
@@ -222,3 +223,15 @@ X = pd.DataFrame(np.random.default_rng(8).standard_normal((6, 3)), columns=list(
 def test_bad_input_is_named(samples, groups, options, cause):
     with pytest.raises(ValueError, match=cause):
         sn.compare_groups(samples, groups, **options)
+
+
+@pytest.mark.parametrize(("wide", "narrow", "strata"), [(5, 9, 1), (10, 10, 1), (6, 30, 2)])
+def test_skewed_groups_of_unequal_spread_keep_the_level_at_any_sizes(wide, narrow, strata):
+    rng, groups = np.random.default_rng(1), np.repeat([0, 1], [wide, narrow])
+    layers = np.arange(len(groups)) % strata
+    rejected = 0
+    for _ in range(40):
+        x = (rng.lognormal(size=(len(groups), 100)) - np.exp(0.5)) * (3 - 2 * groups[:, None])
+        found = sn.compare_groups(x, groups, strata=layers, n_resamples=99, rng=rng)
+        rejected += found.pvalue <= 0.05
+    assert rejected <= 6  # Permuting alone rejects over half.

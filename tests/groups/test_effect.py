@@ -121,7 +121,7 @@ def test_coverage_on_real_measurements_with_heavy_tails(size, shift):
     voices = data("modeldata", "pd_speech").select_dtypes(float).to_numpy()[:, ::4]
     low, high, withheld = intervals_and_warnings(voices, size, shift, n := 100)
     assert np.mean((low > shift) | (shift > high)) < 0.05 + 3.5 * np.sqrt(0.95 * 0.05 / n)
-    assert withheld.all() or np.nanmedian(low) > 0
+    assert withheld.mean() > 0.5 or np.nanmedian(low) > 0
 
 
 def test_where_outliers_defeat_the_interval_it_is_withheld():

@@ -184,3 +184,27 @@ def test_a_model_keeps_the_labels_of_its_table_and_a_null_sample_can_be_saved():
 def test_scores_in_columns_are_named_as_the_cause(function, told):
     with pytest.raises(ValueError, match=r"shape \(400, 3\).*y\.T"):
         function(pd.DataFrame(Z[:3, :400].T), sigma=1, **told)
+
+
+def test_noise_finer_than_its_rounding_is_not_masked():
+    result = sn.analyze(np.round(0.4 * (Z[0] + 20 * (PLACE % 600 == 0))))
+    assert result.d == 3000
+    assert "there is a signal" in result.warnings[0]  # Such coarse scores cannot show their tails.
+
+
+def test_given_s_or_rho_the_size_is_the_one_that_the_theorems_cover():
+    y = Z[0] + 4 * (PLACE % 10 == 0)
+    for told in ({"s": 300}, {"s": 300, "rho": 80}):
+        result = sn.analyze(y, **told)
+        assert result.norm == sn.estimate_norm(y, **told)
+        assert f"of size {result.norm:.3g}" in result.warnings[0]
+
+
+def test_an_offset_is_named_and_a_short_vector_keeps_its_tall_scores():
+    assert "centred at" in " ".join(sn.analyze(Z[0] + 3).warnings)
+    assert sn.analyze(Z[0, :20] + 50 * (PLACE[:20] < 4)).interval[1] > 100
+
+
+def test_long_blocks_of_skewed_noise_keep_the_level():
+    y = np.exp(sn.covariance.Blocks(1000, 40).sample(3000, 0)) - np.exp(0.5)
+    assert np.mean(sn.signal_test(y).pvalue <= 0.05) < 0.07
