@@ -1,10 +1,13 @@
 """`python -m docs.site [FOLDER]` builds the README, manual, notebooks and API as offline pages."""
 
+import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
+from urllib.parse import unquote
 
+from myst_parser.mdit_to_docutils.base import default_slugify
 from sphinx.cmd.build import build_main
 
 from sparsenorm._runner.sources import label, own_notebooks
@@ -60,6 +63,11 @@ def _reference(folder: Path) -> None:
         (folder / f"{name}.rst").write_text(page)
 
 
+def _with_site_anchors(text: str) -> str:
+    """Links into notebooks have Jupyter's anchors. The site's drop case and punctuation."""
+    return re.sub(r"(?<=\.ipynb#)[^)]+", lambda found: default_slugify(unquote(found[0])), text)
+
+
 def _stage(source: Path) -> None:
     """Copy the pages with their relative places unchanged, so that their links keep working."""
     patterns = (
@@ -76,6 +84,8 @@ def _stage(source: Path) -> None:
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(path, copy)
     (source / "index.md").write_bytes((ROOT / "README.md").read_bytes() + _trees().encode())
+    for page in [*source.glob("**/*.md"), *source.glob("**/*.ipynb")]:
+        page.write_text(_with_site_anchors(page.read_text("utf-8")), "utf-8")
     _reference(source / "api")
 
 

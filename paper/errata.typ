@@ -22,7 +22,7 @@ a suitable constant factor inside $w$, and in particular squared loss and Theore
 
 *E3. Lemma 5 needs a bound on $s \/ d$.* Its proof uses $s <= d \/ 100$, which the statement omits. With 40% of the
 coordinates shifted far away, the estimate left the stated range with frequency #measured("6a", "lemma5_crowded"),
-against a bound of $C times #measured("6a", "lemma5_bound")$ (notebook 6a). _What survives:_ the lemma with that
+against a bound of $C times #measured("6a", "lemma5_claim")$ (notebook 6a). _What survives:_ the lemma with that
 hypothesis, which is how Theorems 4 and 5 use it.
 
 *E4. The choice of $gamma$ in Section 5 is inverted.* The bound $C^* \/ gamma^2 <= eta$ needs

@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 from typing import Any
+from urllib.parse import quote
 
 from paper.results import ROOT
 
@@ -15,13 +16,13 @@ def table(header: str, rows: list[str]) -> str:
 
 
 def _link(file: str, pattern: str) -> str:
-    """To the notebook's first heading that has the pattern, by its anchor in Markdown."""
+    """To the notebook's first heading that has the pattern, by the anchor that Jupyter gives it."""
     cells = json.loads((ROOT / "notebooks" / file).read_bytes())["cells"]
     text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     headings = [x for x in re.findall(r"(?m)^#{2,3} +([^$\n]*)$", text) if re.search(pattern, x)]
     if not headings:
         raise ValueError(f"{file} has no heading, free of mathematics, that matches {pattern}")
-    anchor = re.sub(r"[^\w -]", "", headings[0].lower()).replace(" ", "-")
+    anchor = quote(headings[0].replace(" ", "-"), safe=":,?'")
     return f"[{file.partition('_')[0]}: {headings[0]}](../notebooks/{file}#{anchor})"
 
 

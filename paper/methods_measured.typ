@@ -26,7 +26,7 @@ Without $sigma$ it can need far more signal, above all for a broad signal or a s
 *The interval* missed at most #measured("Ab", "misses") of the time at a nominal 0.05, on covariances chosen to break it. @widths gives its width.
 
 #shown("tuned_norm", width: 72%)[Worst squared error over the rate, for the worst of eight covariances at $d = 10^4$.] <tuned>
-#measured-table("A", "gain")[Ratios of worst errors, over the test cases with Gaussian noise.] <gain>
+#measured-table("A", "gain_ratios")[Ratios of worst errors, over the test cases with Gaussian noise.] <gain>
 #measured-table("A", "gain_over_rivals")[Each method's worst error over ours, in the geometric mean. Below 1, that method wins. These test cases have three values of $s$, and the spikes together, so the paper's entry differs from that in @gain.] <rivals>
 #measured-table("A", "one_block")[Where we lose: worst squared error over $sigma^2 phi.alt$ under one all-ones block of size $3 sqrt(d)$.] <block>
 #measured-table("A", "unknown_sigma")[Our worst error over a rival's when $sigma$ is unknown. For $sigma^2$ the rival is the best of the paper's two estimators and the median absolute deviation.] <nosigma>

@@ -119,9 +119,10 @@ def phi_star(s: ArrayLike, t: ArrayLike) -> FloatArray:
 
 
 def psi(s: ArrayLike, rho: ArrayLike) -> FloatArray:
-    r"""Give the rate `phi` as a function of rho, as Theorem 1 writes it.
+    r"""Give the rate `phi` as a function of rho.
 
-    It takes rho itself, whereas `phi` takes its square: `psi(s, rho)` is `phi(s, rho**2)`.
+    The paper's psi takes the covariance matrix. This one takes that matrix's Frobenius norm, rho,
+    whereas `phi` takes its square: `psi(s, rho)` is `phi(s, rho**2)`.
 
     Parameters
     ----------
@@ -151,7 +152,7 @@ def psi(s: ArrayLike, rho: ArrayLike) -> FloatArray:
 
 
 def psi_star(s: ArrayLike, rho: ArrayLike) -> FloatArray:
-    r"""Give the rate `phi_star` as a function of rho, as Theorems 6 and 7 write it.
+    r"""Give the rate `phi_star` as a function of rho, in place of the paper's matrix.
 
     Parameters
     ----------

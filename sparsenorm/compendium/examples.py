@@ -112,6 +112,11 @@ class Example:
         theta[support] = sigma * height * values
         return theta, theta + sigma * noise.sample(1, rng)[0]
 
+    def noises(self, most: int, rng: Seed) -> FloatArray:
+        """Draws of the `small` example's noise, as rows. Long vectors get fewer, down to 20."""
+        count = min(most, max(20, _DRAWN // self.small.d))
+        return self.small.noise.sample(max(2, count), rng)
+
     def families(self) -> dict[str, NoiseModel]:
         """The example's noise, and those of the usual kinds that its dimension allows."""
         d = max(self.d, 100)
@@ -197,8 +202,8 @@ def example(
         text += " **That is too low, so the theorems promise nothing for it.**"
     if pictures and found.small is not found:
         text += (
-            " No vector that long can be drawn, so the pictures of single draws use d = 4000, "
-            "s = {few} and blocks of 10."
+            " No vector that long can be drawn, so the lesson's draws use d = 4000, s = {few} and "
+            "blocks of 10."
         )
     norm, few = found.noise.frobenius_norm, found.small.s
     page.conclude(text, d=found.d, s=found.s, kind=found.name, norm=norm, rho=found.rho, few=few)

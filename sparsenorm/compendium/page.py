@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sparsenorm import __version__
@@ -38,6 +39,7 @@ __all__ = [
     "checking",
     "conclude",
     "literal",
+    "names",
     "number",
     "pivot",
     "plain",
@@ -54,16 +56,20 @@ __all__ += ["at_least", "at_most", "divided", "geometric_mean", "largest", "larg
 __all__ += ["quotient", "relative", "smallest"]
 
 _ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
-_SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and need no name shown.
+_SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and are not listed.
 _LINE = 50  # Settings go on a new line after so many characters, or a page would cut them off.
 _TOO_FEW = "**Too few replications** ({}) to {}. Rerun with at least {}."
 _started: list[str] = []  # The names that `start` was last given.
+_named: dict[str, str] = {}  # What each table and number is, since `start`.
 
 
-def _markdown(text: str, *, names: Sequence[str] = (), **record: Any) -> None:
-    """`names` are printed small, below the text: `sparsenorm reproduce` takes each of them."""
-    footnote = f"\n\n<sub>{', '.join(f'`{name}`' for name in names)}</sub>" if names else ""
-    _display.show({"text/markdown": text + footnote, "text/plain": text}, **record)
+def _markdown(text: str, **record: Any) -> None:
+    _display.show({"text/markdown": text, "text/plain": text}, **record)
+
+
+def _folded(summary: str, text: str, **record: Any) -> None:
+    details = f"<details><summary>{summary}</summary>\n\n{text}\n\n</details>"
+    _display.show({"text/markdown": details, "text/plain": text}, **record)
 
 
 def literal(text: object) -> str:
@@ -103,6 +109,7 @@ def number(x: Any) -> str:
 def start(**parameters: Any) -> None:
     """Record the package version and the parameters of this run, and set the style of figures."""
     _style.apply()
+    _named.clear()
     lines = [f"sparsenorm {__version__}:"]
     for name, value in parameters.items():
         if len(lines[-1]) > _LINE:
@@ -150,7 +157,9 @@ def without_warnings() -> Iterator[None]:
         yield
 
 
-def _show_table(shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None) -> None:
+def _show_table(
+    shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None, *, folded: bool = False
+) -> None:
     rows = [[str(column) for column in shown.columns]]
     if "method" in shown:  # The reader may have chosen these labels.
         shown = shown.assign(method=shown.method.map(plain))
@@ -158,7 +167,12 @@ def _show_table(shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None) ->
     lines = ["| " + " | ".join(row) + " |" for row in rows]
     lines.insert(1, "|" + "---|" * len(shown.columns))
     record = {"tables": {name or "": rows}, "numbers": packed(as_numbers(numbers))}
-    _markdown("\n".join(lines), names=[name] if name else [], **record)
+    if name:
+        _named[name] = "the table of " + "; ".join(map(plain, rows[0][:3]))
+    if folded:
+        _folded("The numbers", "\n".join(lines), **record)
+    else:
+        _markdown("\n".join(lines), **record)
 
 
 def table(frame: pd.DataFrame, name: str | None = None) -> None:
@@ -214,14 +228,23 @@ def conclude(template: str, **values: Any) -> None:
     pairs = {name: value_and_error(x) for name, x in values.items()}
     rows = [(name, *pair) for name, pair in pairs.items() if pair]
     numbers = pd.DataFrame(rows, columns=["name", "value", "se"])
-    names = [name for name, *_ in rows if f"{{{name}}}" in template and name not in _SETTING]
-    _markdown(template.format(**texts), names=names, values=texts, numbers=packed(numbers))
+    for name, *_ in rows:
+        if f"{{{name}}}" in template and name not in _SETTING:
+            _named[name] = texts[name]
+    _markdown(template.format(**texts), values=texts, numbers=packed(numbers))
 
 
-def _announce(verdict: str, name: str, claim: str) -> None:
-    assert verdict != _verdicts.FAILS, f"the draws contradict the claim that {claim}"
+def names() -> None:
+    """Show a folded list of the tables and numbers so far, by the names that a run gives them."""
+    entries = [f"- `{name}`: {what}" for name, what in _named.items()]
+    _folded("The names of the tables and numbers, in order", "\n".join(entries))
+
+
+def _announce(verdict: str, name: str, claim: str, shown: pd.DataFrame) -> None:
+    assert verdict != _verdicts.FAILS, f"the draws contradict the claim that {claim}:\n{shown}"
     more = " Rerun with more replications." if verdict == _verdicts.UNDECIDED else ""
-    _markdown(f"*Verdict:* **{verdict}**.{more}", values={name: verdict})
+    line = f"*Claim:* {claim}. *Verdict:* **{verdict}**.{more}"
+    _markdown(line, values={f"{name}_verdict": verdict})
 
 
 def trends(
@@ -241,7 +264,8 @@ def trends(
     name : str
         The table is saved as NAME_trend, and the verdict is recorded as NAME_verdict.
     level, growing : sequence of str
-        The methods whose ratio is claimed to be level, and to grow.
+        The methods whose ratio is claimed to be steady, and to grow. `tables.trend` and the saved
+        table say "level" for what the page calls steady.
     of : str
         What the claim calls the quantity in `risk`.
 
@@ -253,18 +277,15 @@ def trends(
     found, verdict = _verdicts.of_trends(frame, level, growing)
     claims = [
         f"{words} for " + " and ".join(f"“{method}”" for method in methods)
-        for words, methods in (
-            ("grows more slowly than log d (is *level*)", level),
-            ("grows", growing),
-        )
+        for words, methods in (("is steady", level), ("grows", growing))
         if methods
     ]
     claim = f"{of} " + ", and ".join(claims)
-    _markdown(f"*Claim:* {claim}.")
     shown = found.assign(risk=list(map(with_error, found.risk, found.se)))
     shown = shown.drop(columns=["se", "claim"]).rename(columns={"risk": "growth factor"})
-    _show_table(shown, found.rename(columns={"risk": "growth"}), f"{name}_trend")
-    _announce(verdict, f"{name}_verdict", claim)
+    shown["trend"] = shown.trend.replace("level", "steady")
+    _announce(verdict, name, claim, shown)
+    _show_table(shown, found.rename(columns={"risk": "growth"}), f"{name}_trend", folded=True)
 
 
 def bounded(frame: pd.DataFrame, bound: Any, name: str, claim: str) -> None:
@@ -286,17 +307,10 @@ def bounded(frame: pd.DataFrame, bound: Any, name: str, claim: str) -> None:
     AssertionError
         If a risk is four standard errors above the bound. In between, the verdict is "Undecided".
     """
-    verdict = _verdicts.of_bound(frame, bound)
-    _markdown(f"*Claim:* {claim}.")
+    share = relative(frame, bound)
+    closest = share.iloc[np.argsort(-(share.risk + 3 * share.se).to_numpy(), kind="stable")[:1]]
+    entries = list(map(with_error, closest.risk, closest.se))
+    shown = pd.DataFrame({"measured value / claimed bound, at its largest": entries})
+    _announce(_verdicts.of_bound(frame, bound), name, claim, shown)
     if len(frame):
-        share = relative(frame, bound)
-        closest = share.iloc[[int((share.risk + 3 * share.se).argmax())]]
-        shown = pd.DataFrame(
-            {
-                "measured value / claimed bound, at its largest": map(
-                    with_error, closest.risk, closest.se
-                )
-            }
-        )
-        _show_table(shown, closest[["d", "risk", "se"]], f"{name}_bound")
-    _announce(verdict, f"{name}_verdict", claim)
+        _show_table(shown, closest[["d", "risk", "se"]], f"{name}_bound", folded=True)

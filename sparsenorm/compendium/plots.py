@@ -10,7 +10,7 @@ import hashlib
 import io
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,9 @@ __all__ = [
     "figure",
     "guide",
     "histograms",
+    "kept",
     "lines",
+    "means",
     "one_draw",
     "panels",
     "plain",
@@ -47,6 +49,7 @@ __all__ = [
 ]
 
 _CLOSE_UP = 80  # Scores.
+_MOST_RINGS = 100  # More would cover the picture.
 # Dates and versions are left out of each format, so that a rerun gives the same bytes.
 _UNSTAMPED = {
     "png": {"Software": None},
@@ -128,7 +131,7 @@ def show(figure: Figure, name: str) -> None:
         record[kind] = base64.b64encode(vector).decode()
     content = {"image/png": image, "text/plain": f"Figure: {name.replace('_', ' ')}"}
     _display.show(content, **record)
-    _display.show({"text/markdown": f"<sub>`{name}`</sub>"})  # For `sparsenorm reproduce`.
+    _display.show({"text/markdown": f"<sub>Figure `{name}`</sub>"})
 
 
 def save(figure: Figure, path: str | Path) -> None:
@@ -193,6 +196,20 @@ def lines(
             attach(bars.lines[0], x=rows[x], y=rows.risk, se=rows.se)
 
 
+def means(ax: Axes, x: Any, curves: Mapping[str, Any]) -> None:
+    """Draw each curve's mean against `x`, with bars of two standard errors.
+
+    A curve has one row of simulated values for each `x`.
+    """
+    parts = []
+    for label, rows in curves.items():
+        values = pd.DataFrame(np.asarray(rows, float).T)
+        parts.append(
+            pd.DataFrame({"x": x, "curve": label, "risk": values.mean(), "se": values.sem()})
+        )
+    lines(ax, pd.concat(parts), "x", "curve")
+
+
 @contextmanager
 def figure(name: str, title: str, xlabel: str, ylabel: str, **axis: Any) -> Iterator[Axes]:
     """One panel to draw on, shown when the block ends. `axis` holds scales and limits."""
@@ -225,6 +242,17 @@ def one_draw(ax: Axes, y: FloatArray, theta: FloatArray) -> None:
         at = np.flatnonzero((theta != 0) == spiked)
         size = 4.5 if spiked and len(at) < 50 else 2.5
         ax.plot(at, y[at], "o", color=colour, markersize=size, markeredgewidth=0, label=label)
+
+
+@_style.applied()
+def kept(ax: Axes, y: FloatArray, theta: FloatArray, threshold: float) -> None:
+    """`one_draw`, with a band over the scores that a threshold drops and rings on the others."""
+    one_draw(ax, y, theta)
+    if threshold > 0:
+        ax.axhspan(-threshold, threshold, color=COLOURS[0], alpha=0.12, label="dropped")
+    at = np.flatnonzero(np.abs(y) > threshold)
+    if 0 < len(at) <= _MOST_RINGS:
+        ax.plot(at, y[at], "o", color="0.1", markersize=9, fillstyle="none", label="kept")
 
 
 @_style.applied()

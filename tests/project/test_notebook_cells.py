@@ -2,6 +2,7 @@
 
 import builtins
 import re
+from collections import Counter
 from pathlib import Path
 
 import nbformat
@@ -46,7 +47,7 @@ def test_the_first_cell_lists_the_sections_that_follow_the_readers_model(path):
         assert "Your model:" not in cell.source and _cells.FIXED not in cell.source
         if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^#+ +(.*)", cell.source)):
             title, fixed = found[-1], _cells.FIXED_TAG in cell.metadata.get("tags", [])
-        elif cell.cell_type == "code":
+        elif cell.cell_type == "code" and cell.source != "page.names()":
             titles["fixed" if fixed else "mine"].append(title)
     listed = notebook.cells[0].source.partition("**When you rerun it.**")[2]
     mixed = titles["fixed"] and MODEL & set(parameters.declared(path))
@@ -81,12 +82,33 @@ def test_the_other_sections_need_nothing_from_the_fixed_ones(path):
 
 
 def test_every_table_figure_and_quoted_number_has_a_name_of_its_own():
-    names = []
+    names, setting = [], {"d", "s", "rho", "eta", "norm", "few", "kind"}
     for path in NOTEBOOKS:
-        records = list(map(record_of, results.outputs_of(parameters.load(path))))
-        names += [name for record in records for name in record.get("tables", [])]
-        names += [record["figure"] for record in records if "figure" in record]
-        values = [name for record in records for name in record.get("values", [])]
-        assert len(values) == len(set(values)), path
+        for record in map(record_of, results.outputs_of(parameters.load(path))):
+            names += [*record.get("tables", []), *set(record.get("values", [])) - setting]
+            names += [record["figure"]] if "figure" in record else []
     assert all(names)
-    assert len(names) == len(set(names))
+    assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+@each_notebook
+def test_the_folded_list_at_the_end_has_every_table(path):
+    *outputs, last = results.outputs_of(parameters.load(path))
+    listed = "".join(last["data"]["text/markdown"])
+    assert listed.startswith("<details>")
+    assert all(f"`{name}`" in listed for x in outputs for name in record_of(x).get("tables", []))
+
+
+@pytest.mark.parametrize("label", ["1", "2", "3", "4", "5", "6b", "G", "H"])
+def test_a_lesson_is_plain_and_ends_before_its_checks(label):
+    (path,) = ROOT.glob(f"notebooks/{label}_*.ipynb")
+    cells = nbformat.read(path, 4).cells
+    summary, exercise, checks = (
+        next(i for i, cell in enumerate(cells) if f"## {title}\n" in cell.source)
+        for title in ("Summary", "Exercise", "Checks")
+    )
+    assert summary <= exercise < checks
+    for cell in cells[:checks]:
+        assert "Verdict" not in str(cell.get("outputs"))
+        if cell.cell_type == "code" and not cell.metadata:
+            assert not re.search(r"\bCell\b|\b(tables|designs)\.", cell.source), cell.source

@@ -5,10 +5,14 @@ import json
 import pkgutil
 import re
 import tomllib
+from functools import cache
+from html import unescape
+from urllib.parse import unquote
 
 import pytest
 import yaml
 from myst_parser.mdit_to_docutils.base import default_slugify
+from nbconvert import HTMLExporter
 
 from sparsenorm import __version__
 
@@ -107,17 +111,26 @@ def test_the_supplement_refers_to_every_figure_and_table(root):
 
 
 def test_every_link_of_the_manual_and_the_index_leads_somewhere(root):
+    @cache
     def anchors(path):
-        text = path.read_text("utf-8")
+        """Those that Jupyter's renderer gives a notebook, or GitHub a page."""
         if path.suffix == ".ipynb":
-            text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
-        return {default_slugify(x) for x in re.findall(r"(?m)^#{1,3} +(.*)", text)}
+            html, _ = HTMLExporter(template_name="basic").from_filename(path)
+            return {unquote(unescape(x)) for x in re.findall(r'<h\d id="(.*?)"', html)}
+        return {default_slugify(x) for x in re.findall(r"(?m)^#{1,3} +(.*)", prose(path))}
 
-    for page in [root / "README.md", *root.glob("docs/*.md")]:
-        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-            target = page.parent / file if file else page
+    def prose(path):
+        text = path.read_text("utf-8")
+        if path.suffix == ".md":
+            return text
+        cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "markdown"]
+        return "\n".join("".join(cell["source"]) for cell in cells)
+
+    for page in [root / "README.md", *root.glob("docs/*.md"), *root.glob("notebooks/*.ipynb")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+            target = (page.parent / file).resolve() if file else page
             assert target.exists(), (page.name, file)
-            assert not anchor or anchor in anchors(target), (page.name, file, anchor)
+            assert not anchor or unquote(anchor) in anchors(target), (page.name, file, anchor)
 
 
 def test_the_index_has_every_statement_and_names_functions_that_exist(statements, root):

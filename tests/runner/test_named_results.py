@@ -12,12 +12,13 @@ from sparsenorm.compendium import results
 
 @pytest.mark.slow
 def test_a_name_runs_its_notebook_no_further_than_its_cell(clone):
-    last = "open('reached', 'w').close()\npage.conclude('{late}', late=2 * d)"
+    last = "open('reached', 'w').close()\npage.conclude('{late}', late=2 * d)\npage.names()"
     path = tiny.write(clone / "notebooks" / "1_tiny.ipynb", [tiny.BODY, last])
     assert main(["reproduce"]) == 0
     stored = path.read_text()
     Path("reached").unlink()
-    assert all(f"<sub>`{name}`</sub>" in stored for name in ("line", "risks", "seventh", "late"))
+    assert "Figure `line`" in stored
+    assert all(f"- `{name}`: " in stored for name in ("risks", "seventh", "late"))
     assert main(["reproduce", "line", "risks", "-p", "d", "300"]) == 0
     assert results.read("results").tables["risks"].risk[0] == 100
     assert not Path("reached").exists()
