@@ -31,7 +31,7 @@ $ sum_i (Y_i^2 \/ sigma^2 - 1) = integral_0^oo (N(t) - d thin p(t)) dif t. $
 The left side is the usual unbiased estimate of $norm(theta)^2 \/ sigma^2$. Its standard deviation on pure noise is $sqrt(2) norm(Sigma)_F$, which is far too large when $s$ is small.
 But at one level, $s$ spikes can move the integrand only within the range from $-s thin p(t)$ to $s (1 - p(t))$. Whatever lies outside that range is noise, and can be clipped away (@count).
 
-#shown("count_against_level", width: 66%)[The count $N(t) - d thin p(t)$ for one draw, with 11 spikes among 4000 scores whose noise comes in blocks of 10 equal values. The estimate of $norm(theta)^2$ is the blue area.] <count>
+#shown("count_against_level", width: 90%)[The count $N(t) - d thin p(t)$ for one draw, with 11 spikes among 4000 scores whose noise comes in blocks of 10 equal values. The estimate of $norm(theta)^2$ is the blue area on the right.] <count>
 
 For speed we clip whole _bands_ of levels. Let $K = ceil(log(d \/ s)) + 3$. Band $k$ is $[2k, 2k + 2)$ for $k < K$, and band $K$ is $[2K, oo)$. Let $p_k$ be the mean of $p(t)$ over band $k < K$, and put
 $ B_k = integral_("band" k) (N(t) - d thin p(t)) dif t, wide tilde(B)_k = clip(B_k, thick -2 s p_k, thick 2 s (1 - p_k)), wide

@@ -113,9 +113,26 @@ class Example:
         return theta, theta + sigma * noise.sample(1, rng)[0]
 
     def noises(self, most: int, rng: Seed) -> FloatArray:
-        """Draws of the `small` example's noise, as rows. Long vectors get fewer, down to 20."""
-        count = min(most, max(20, _DRAWN // self.small.d))
-        return self.small.noise.sample(max(2, count), rng)
+        """Draws of the `small` example's noise, as rows. Long vectors get fewer, down to 20.
+
+        It says on the page how many there are, and if the lesson's text may not fit them.
+        """
+        count = max(2, min(most, max(20, _DRAWN // self.small.d)))
+        text = f"The lesson uses {count} draws of this noise."
+        if self.small is not self:
+            text = (
+                f"**In the lesson, the example is a stand-in:** {count} draws with d = 4000, "
+                f"s = {self.small.s} and blocks of 10. The tables of risks use your own sizes."
+            )
+        elif not self.in_class:
+            text += " **Its norm is above ρ, so what the text says of ρ and the rate may fail.**"
+        elif self.rho > self.d / 4:
+            text += (
+                " It is so correlated that one draw holds only a few independent values, and the "
+                "elbow s = ρ lies beyond d / 4."
+            )
+        page.conclude(text)
+        return self.small.noise.sample(count, rng)
 
     def families(self) -> dict[str, NoiseModel]:
         """The example's noise, and those of the usual kinds that its dimension allows."""
@@ -195,8 +212,9 @@ def example(
         model = Copula(model, margins, diagonal)
     found = _built(name, model, s, rho, usual_s)
     text = (
-        "The worked example has d = {d} scores and s = {s} spikes. Its noise ({kind}) has "
-        "Frobenius norm {norm}, and the methods are told ρ = {rho}."
+        "The worked example has d = {d} scores and s = {s} "
+        + ("spike" if found.s == 1 else "spikes")
+        + ". Its noise ({kind}) has Frobenius norm {norm}, and the methods are told ρ = {rho}."
     )
     if not found.in_class:
         text += " **That is too low, so the theorems promise nothing for it.**"
