@@ -156,7 +156,9 @@ def _as_completed(futures: list[Future[Any]]) -> Iterator[Future[Any]]:
 def run_all(jobs: list[Job], finished: set[Job], *, one_at_a_time: bool) -> list[str]:
     """Add each job that succeeds to `finished`, and return the messages of those that fail."""
     cores = joblib.cpu_count()  # It heeds the process's affinity and a container's quota.
-    at_a_time = 1 if one_at_a_time else max(1, min(len(jobs), cores, _MOST))
+    # In a short list, an odd job would run alone at the end while the other cores stood idle.
+    slots = cores + (cores > 1 and len(jobs) in (cores + 1, 2 * cores + 1))
+    at_a_time = 1 if one_at_a_time else max(1, min(len(jobs), slots, _MOST))
     kernels = Kernels(
         one_core=at_a_time > 1 or cores == 1, show_cells=at_a_time == 1 and sys.stderr.isatty()
     )

@@ -28,7 +28,7 @@ def _is_skewed(residuals: FloatArray) -> bool:
 
 def _log_ratio(residuals: FloatArray, second: NDArray[np.bool_]) -> float:
     """The second group's spread over the first's, in the median over the features."""
-    floor = 1e-3 * residuals.std(axis=0)
+    floor = 1e-3 * residuals.std(axis=0) + 1e-12
     first_sd, second_sd = (residuals[group].std(axis=0) + floor for group in (~second, second))
     return float(np.median(np.log(second_sd / first_sd)))
 
