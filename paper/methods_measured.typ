@@ -65,8 +65,8 @@ the permuted maximum (@smallpower). Groups of unequal spread are not exchangeabl
 
 The _effect_ of `compare_groups` (@formulas) is compared with the unbiased sum and its jackknife interval in @effect. Its error was #measured("B", "effect_best") to #measured("B", "effect_worst") times
 the sum's. It gains where a few genes are clear, or the spreads differ, and can lose a little where some genes only just stand out.
-Skewed data inflate it, so it is withheld where the tails look heavy. On the unlogged tissues, with 5 or 12 samples a group, that share was at least #measured("Bb", "skewed_withheld").
-In up to #measured("Bb", "skewed_misses") of the studies an interval was still given, and missed the truth.
+Skewed data inflate it, so it is withheld where the tails look heavy. On the unlogged tissues, with 5 or 12 samples a group, the share of studies in which it was withheld
+was #measured("Bb", "skewed_withheld") or more. The largest share with an interval that missed the truth was #measured("Bb", "skewed_misses").
 
 Real _signals_ fit the model less well. Between cerebellum and hippocampus most genes differ. An analysis that
 has to estimate $sigma$ takes this for noise, and finds $sigma = #measured("B", "tissue_sigma")$ for scores
@@ -78,5 +78,5 @@ whose null variance is 1 (@contrasts).
 #measured-table("Bb", "small_studies")[False alarms at a nominal 0.05 for random labels, with 500 genes. The unlogged data are the cell lines' values, exponentiated.] <small>
 #measured-table("Bb", "small_power")[Power for 10 cell lines against 10, in a set of 100 genes, with 199 draws.] <smallpower>
 #measured-table("Bb", "small_spread")[False alarms for 8 samples against 24, when the small group has twice the spread.] <spread>
-#measured-table("B", "effect", columns: (1fr,) + (auto,) * 6, size: 7.5pt)[Shifts planted in 300 genes of the tissue data, in standard deviations. The last columns give how often each 95% interval covers the effect, and leaves out 0. These data also served to choose our interval's allowances, so its coverage here is no independent check.] <effect>
+#measured-table("B", "effect", columns: (1fr,) + (auto,) * 7, size: 7pt)[Shifts planted in 300 genes of the tissue data, in standard deviations. The last columns give how often each 95% interval covers the effect, how often it leaves out 0, and how often the effect is withheld. These data also served to choose our interval's allowances, so its coverage here is no independent check.] <effect>
 #shown("real_contrasts")[Two real contrasts. The signal is not sparse, and an estimate of $sigma$ absorbs it.] <contrasts>
