@@ -399,8 +399,8 @@ draws from all labellings, independent of one another and of the data, and call 
   features, of the log ratio of its groups' variances. If that is in the outer 2.5% of the list on either side, the entry takes its rank from a
   second ranking, in which every $t$ is studentized by the entry's own common ratio. These ranks are the scores, and the rule still treats entries alike. A group of one is never studentized.
   Studentizing is known to restore the level in large samples @chung, and a common ratio keeps the degrees of freedom of small ones.
-  If the features are skewed and the spreads differ, we report the larger of this p-value and a bootstrap's, which keeps it valid.
   If the true labelling is in the outer 0.5% on either side, we report the larger of that p-value and the one from Welch's statistics.
+  If the features are skewed too, a bootstrap may raise the p-value further, which keeps it valid.
 ]
 
 == Formulas without a proof <formulas>

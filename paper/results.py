@@ -1,6 +1,7 @@
 """The numbers, tables and figures that the executed notebooks display, read from their outputs."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,11 @@ from sparsenorm._runner.sources import own_notebooks
 from sparsenorm.inference._constants import FITTED
 
 ROOT = Path(__file__).resolve().parents[1]
+
+
+def _unescaped(entry: str) -> str:
+    """A table's entry without the backslashes that Markdown needs."""
+    return re.sub(r"\\([_*])", r"\1", entry)
 
 
 def collect() -> dict[str, Any]:
@@ -30,11 +36,11 @@ def collect() -> dict[str, Any]:
         for output in outputs:
             record = output.get("metadata", {}).get("sparsenorm", {})
             shown = "".join(output.get("data", {}).get("text/plain", ""))
-            for rows in record.get("tables", {}).values():
+            for name, rows in record.get("tables", {}).items():
                 if not all(" | ".join(row) in shown for row in rows):
                     raise ValueError(f"{path.name}: a recorded table differs from the one shown")
+                found["tables"][name] = [list(map(_unescaped, row)) for row in rows]
             found["values"] |= record.get("values", {})
-            found["tables"] |= record.get("tables", {})
             if "figure" in record:
                 figures[record["figure"]] = label
     statements = tomllib.loads((ROOT / "paper" / "statements.toml").read_text(encoding="utf-8"))

@@ -18,6 +18,7 @@ from papermill.iorw import load_notebook_node
 from sparsenorm.compendium.export import without_folders
 from sparsenorm.simulation import ONE_CORE
 
+_NOT_STARTED = "Kernel died before replying"
 _INLINE = "module://matplotlib_inline.backend_inline"  # It puts pyplot's pictures in the notebook.
 
 
@@ -73,6 +74,15 @@ class Kernels:
 
         Returns "" if the last cell ran to its end, and otherwise the reason why not.
         """
+        failure = self._attempt(notebook, skipped, scratch, variables)
+        # Jupyter picks free ports before the kernel binds them, and another program may take one.
+        if failure.startswith(_NOT_STARTED) and not self.stopped:
+            return self._attempt(notebook, skipped, scratch, variables)
+        return failure
+
+    def _attempt(
+        self, notebook: Any, skipped: Container[str], scratch: str, variables: dict[str, str]
+    ) -> str:
         cells = [cell for cell in notebook.cells if cell.id not in skipped]
         work = load_notebook_node(nbformat.from_dict(notebook | {"cells": cells}))
         variables = variables | self._cores | dict.fromkeys(("TMPDIR", "IPYTHONDIR"), scratch)

@@ -6,8 +6,10 @@ import time
 from unittest.mock import Mock
 
 import pytest
+from papermill.clientwrap import PapermillNotebookClient
 
 from sparsenorm._runner import _jobs
+from sparsenorm.cli import main
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
@@ -30,3 +32,18 @@ def test_ctrl_c_is_heard_if_the_system_hands_it_to_another_thread():
     finally:
         signal.signal(signal.SIGINT, before)
     assert stopped == [True]
+
+
+@pytest.mark.slow
+def test_a_kernel_that_dies_as_it_starts_is_started_again(clone, monkeypatch):
+    real, starts = PapermillNotebookClient.execute, []
+
+    def execute(client, **options):
+        starts.append(client)
+        if len(starts) == 1:
+            raise RuntimeError("Kernel died before replying to kernel_info")
+        return real(client, **options)
+
+    monkeypatch.setattr(PapermillNotebookClient, "execute", execute)
+    assert main(["reproduce"]) == 0
+    assert len(starts) == 2
