@@ -20,6 +20,7 @@ GROUPS = {
         growth.gwas_file,
         sound_files.sound_files,
         reruns.only_mine,
+        reruns.class_search,
     )
 }
 

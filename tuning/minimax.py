@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import Bands
 from sparsenorm.minimax import _without_rho
 from sparsenorm.minimax._known_sigma import Rule, ThresholdConstants
-from sparsenorm.minimax._search import every_case, with_risk
+from sparsenorm.minimax._members import Members
+from sparsenorm.minimax._our_rules import quick_search
+from sparsenorm.minimax._quick import ExcessRule
 from sparsenorm.simulation import Study, ordered_map
 
 _POWER = 8  # A high power mean attends to the worst cells, and is smoother than their maximum.
@@ -24,19 +27,19 @@ def _sizes() -> Iterator[tuple[int, int, float]]:
             yield from ((round(s), d, rho) for s in sparsities)
 
 
+def _surveyed(study: Study, s: int, d: int, rho: float, rules: list[ExcessRule]) -> list[float]:
+    """Each rule's largest risk in the search's survey. Its later rounds would make that jumpy."""
+    search = quick_search(study, s, d, rho, {str(i): rule for i, rule in enumerate(rules)})
+    rows = search.risks(search.study, search.survey(Members(s, d, rho, all_ones=True)))
+    return [max(x.risk for x in rows if x.case.method == name) for name in search.methods]
+
+
 def _ratios(
     study: Study, s: int, d: int, rho: float, candidates: list[ThresholdConstants]
 ) -> list[float]:
-    bound, draws = minimax.lower_bound(study, s=s, d=d, rho=rho).risk, 4 * study.replications
-    rules = (Rule.of(s, d, rho, constants) for constants in candidates)
-    return [
-        max(
-            with_risk(case, rule(x)).risk
-            for case, x in every_case(s, d, rho, rule.thresholds, draws, study.seed)
-        )
-        / bound
-        for rule in rules
-    ]
+    bound = minimax.lower_bound(study, s=s, d=d, rho=rho).risk
+    rules = [Rule.of(s, d, rho, constants) for constants in candidates]
+    return [_surveyed(study, s, d, rho, [(x.thresholds, x.__call__)])[0] / bound for x in rules]
 
 
 def objective(study: Study, candidates: list[ThresholdConstants]) -> FloatArray:
@@ -53,12 +56,11 @@ def _over_told(
     study: Study, s: int, d: int, rho: float, candidates: list[_without_rho.RefinementConstants]
 ) -> list[float]:
     bands = Bands(s, checks.diagonal(None, d))
-    cases = list(every_case(s, d, rho, bands.edges.tolist(), 2 * study.replications, study.seed))
     told = minimax.worst_found(study, s=s, d=d, rho=rho).risk
-    return [
-        max(with_risk(case, _without_rho.refined(bands, x, one)).risk for case, x in cases) / told
-        for one in candidates
+    rules: list[ExcessRule] = [
+        (bands.edges, partial(_without_rho.refined, bands, constants=x)) for x in candidates
     ]
+    return [risk / told for risk in _surveyed(study, s, d, rho, rules)]
 
 
 def without_rho(study: Study, candidates: list[_without_rho.RefinementConstants]) -> FloatArray:

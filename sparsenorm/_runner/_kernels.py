@@ -15,7 +15,8 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
 
-from sparsenorm.compendium.export import without_folders
+from sparsenorm._runner.writing import say
+from sparsenorm.compendium.export import record_of, without_folders
 from sparsenorm.simulation import ONE_CORE
 
 _NOT_STARTED = "Kernel died before replying"
@@ -48,6 +49,15 @@ def _hide_folders(output: Any, scratch: str) -> None:
     if output.output_type == "error":
         output.evalue = without_folders(output.evalue, scratch)
         output.traceback = [without_folders(line, scratch) for line in output.traceback]
+
+
+class _Client(PapermillNotebookClient):  # type: ignore[misc]
+    """Says on the terminal how far a long cell is, and keeps that out of the notebook."""
+
+    def process_message(self, message: dict[str, Any], *arguments: Any) -> Any:
+        if text := record_of(message["content"]).get("progress"):
+            return say(text)
+        return super().process_message(message, *arguments)
 
 
 class Kernels:
@@ -96,7 +106,7 @@ class Kernels:
                 await _end(kernel)
 
         manager, failure = NotebookExecutionManager(work, progress_bar=self._bar), ""
-        client = PapermillNotebookClient(manager, km=kernel, on_notebook_start=watch)
+        client = _Client(manager, km=kernel, on_notebook_start=watch)
         try:
             manager.notebook_start()
             # A cell's errors reach the notebook. The rest is noise from starting and stopping.

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from sparsenorm._core import powers
 from sparsenorm._runner import _provenance, parameters
 from sparsenorm._runner._cells import Notebook
 from sparsenorm._runner._folder import Folder, Run
@@ -113,6 +114,7 @@ def gather(out: Folder, jobs: list[Job], finished: set[Job], formats: list[str])
     runs = []
     for job, entry in entries.items():
         used = {name: entry["parameters"][name] for name in job.swept}
+        used |= {name: x for name, x in job.swept.items() if powers.is_power(x)}  # It names a path.
         labels = {name: x if isinstance(x, int | float) else str(x) for name, x in used.items()}
         runs.append((labels, results.read(job.folder.path / source.path.name)))
     formats = sorted({*formats, *out.formats(stem)})

@@ -13,6 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sparsenorm._core import powers
+
 MOST_REPLICATIONS = 10**7
 _MOST_CHARACTERS = 10**6  # Of a parameter file.
 # The limits of the compendium's own notebooks, in all of which a name has the same meaning.
@@ -133,6 +135,8 @@ def _number(name: str, kind: str, given: Any) -> float:
         number = float(text)
     if not math.isfinite(number) or (kind == "int" and not number.is_integer()):
         wanted = "a whole number" if kind == "int" else "a finite number"
+        if name in ("s", "rho"):
+            wanted += ", or a power of d such as d^0.75"
         raise ValueError(f"parameter {name} must be {wanted}, got {given!r}")
     if kind == "int":
         return int(text) if text.isdecimal() else int(number)
@@ -155,6 +159,8 @@ def _typed(name: str, parameter: Parameter, given: Any) -> Any:
         if given is None or isinstance(given, list | dict):
             raise ValueError(f"parameter {name} must be text, got {given!r}")
         return str(given)
+    if name in ("s", "rho") and powers.is_power(text):
+        return text
     if name == "rho" and text in ("independent", "series"):
         return text
     if name == "sigma" and parameter.default is None and text == "estimate":

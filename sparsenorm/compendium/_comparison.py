@@ -1,6 +1,7 @@
 """A sweep of notebook D as one table and one figure, fit for a manuscript."""
 
 import textwrap
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -17,63 +18,132 @@ from sparsenorm.compendium.results import Results
 ALARMS = "false alarms"
 MOST_PANELS = 24
 _WIDTH = 345 / 72.27  # Of the text of a standard LaTeX article, in inches.
+UNBOUNDED = " (unbounded)"
+_BOUNDS = ["lower_bound", "lower_bound_se", "rate"]
+_DETAILS = {
+    "worst_case": ["signal", "signal_in_table", "placement", "at length", "route"],
+    "detection": ["noise", "noise_in_table", "length_noise"],
+}
 
-# The swept values of a point, and its rows of `quantity`, `method`, `risk`, `se` and `starred`.
-# A star marks a test whose level is not matched, or an error that has no visible worst case.
+# The swept values of a point, and its rows of `quantity`, `method`, `risk`, `se`, `mark` and the
+# bounds. The mark follows a method's label. It is a star for a test whose level is not matched.
 Point = tuple[dict[str, Any], pd.DataFrame]
+
+
+def _over(tests: pd.DataFrame) -> str:
+    is_searched = "length_noise" in tests and tests.length_noise.notna().all()
+    return "worst found in the class" if is_searched else "worst over signals"
+
+
+def _of_tests(tests: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    unmatched = tests.get("level", "matched") != "matched"
+    tests = tests.assign(mark=np.where(unmatched, "*", ""), alpha=alpha)
+    alarms = tests.assign(
+        quantity=f"{ALARMS}, {_over(tests)}".removesuffix(", worst over signals"),
+        risk=tests.false_alarms,
+        se=tests.false_alarms_se,
+    )
+    lengths = tests.assign(
+        quantity=f"length detected / σ, {_over(tests)}", risk=tests.length, se=tests.length_se
+    )
+    return pd.concat([alarms.drop(columns=_BOUNDS, errors="ignore"), lengths])
+
+
+def _of_release_05(worst: pd.DataFrame, curves: pd.DataFrame) -> pd.DataFrame:
+    """Its tables have no probes, so a star marks a curve that still rises at its end."""
+    errors = curves.sort_values("x").groupby("curve").y
+    rising = errors.agg(lambda y: y.iloc[-1] > 1.5 * y.iloc[:-1].max())
+    marks = np.where(worst.method.isin(rising.index[rising.astype(bool)]), "*", "")
+    return worst.assign(quantity=f"{curves.y_label.iloc[0]}, worst over signals", mark=marks)
 
 
 def measured(run: Results) -> pd.DataFrame | None:
     """What a run of notebook D found, with the methods in the order given. None for other runs."""
     tests, worst, curves = map(run.tables.get, ("detection", "worst_case", "your_experiment"))
     if tests is not None and {"method", "false_alarms_se", "length_se"} <= set(tests):
-        names = {ALARMS: "false_alarms", "length detected / σ": "length"}
-        unmatched = tests.get("level", "matched") != "matched"
-        tests = tests.assign(starred=unmatched, alpha=run.parameters.get("alpha", np.nan))
-        return pd.concat(
-            tests.assign(quantity=label, risk=tests[x], se=tests[f"{x}_se"])
-            for label, x in names.items()
-        )
+        return _of_tests(tests, run.parameters.get("alpha", np.nan))
     if worst is None or curves is None:
         return None
-    order = pd.Index([*curves.curve, *worst.method]).unique()
-    rows = worst.iloc[np.argsort(order.get_indexer(pd.Index(worst.method)))]
-    errors = curves.sort_values("x").groupby("curve").y
-    rising = errors.agg(lambda y: y.iloc[-1] > 1.5 * y.iloc[:-1].max())
-    starred = rows.method.isin(rising.index[rising.astype(bool)])
-    return rows.assign(quantity=f"worst {curves.y_label.iloc[0]}", starred=starred)
+    order = pd.Index([*curves.curve.str.removesuffix(UNBOUNDED), *worst.method]).unique()
+    worst = worst.iloc[np.argsort(order.get_indexer(pd.Index(worst.method)))]
+    if "unbounded" not in worst:
+        return _of_release_05(worst, curves)
+    return worst.assign(
+        quantity=worst.risk_label,
+        risk=worst.risk.mask(worst.unbounded, np.inf),
+        se=worst.se.mask(worst.unbounded),
+        mark=np.where(worst.unbounded, UNBOUNDED, ""),
+    )
 
 
 def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
-    """A row for each point, and for each method a column and its standard error.
+    """A row for each point: each method and its standard error, then the lower bound and the rate.
 
-    In LaTeX, a method gets a star if it has one at any point.
+    In LaTeX, a method has a mark if it has one at any point.
     """
-    rows, starred = [], {}
+    rows, headings, quantities = [], {}, []
     for swept, found in points:
+        own = found[found.quantity.str.startswith(ALARMS) == alarms]
         row = dict(swept)
-        for x in found[(found.quantity == ALARMS) == alarms].to_dict("records"):
+        for x in own.to_dict("records"):
             name = x["method"]
-            while name in row or f"{name}_se" in row:
+            while name in [*row, *_BOUNDS] or f"{name}_se" in row:
                 name += "'"
-            if x["starred"] and not alarms:
-                starred[name] = f"{name}*"
+            if x["mark"] and not alarms:
+                headings[name] = name + x["mark"]
             row |= {name: x["risk"], f"{name}_se": x["se"]}
-        rows += [row] if len(row) > len(swept) else []
+        if len(own):
+            rows.append(row | own.reindex(columns=_BOUNDS).iloc[0].dropna().to_dict())
+            quantities.append(own.quantity.iloc[0])
     frame = pd.DataFrame(rows)
-    frame.attrs["headings"] = starred
+    frame = frame[sorted(frame, key=lambda name: name in _BOUNDS)]
+    frame.attrs["headings"] = headings | {"lower_bound": "lower bound for the class"}
+    if len(set(quantities)) == 1:
+        frame.attrs["title"] = quantities[0]
+    elif quantities:
+        frame["quantity"] = quantities
     return frame
 
 
-def _side_by_side(ax: Axes, step: float, starred: set[str]) -> None:
-    """Move the curves `step` points apart, so that equal ones do not hide each other; add stars."""
+def for_print(name: str, frame: pd.DataFrame, swept: Collection[str]) -> pd.DataFrame:
+    """Notebook D's main tables without the details, so that they fit a page. Others stay."""
+    if name not in _DETAILS or "lower_bound" not in frame:
+        return frame
+    details = _DETAILS[name]
+    printed = frame.drop(columns=[x for x in details if x in frame and x not in swept])
+    if "unbounded" in printed:
+        marks = np.where(printed.pop("unbounded"), UNBOUNDED, "")
+        printed["method"] = printed.method + marks
+    printed = printed.dropna(axis="columns", how="all")
+    headings = {"lower_bound": "lower bound for the class", "false_alarms": ALARMS}
+    printed.attrs["headings"] = headings | {"noise_in_table": "worst noise"}
+    if name == "detection":
+        printed.attrs["headings"]["length"] = f"length detected / σ, {_over(frame)}"
+    return printed
+
+
+def _bounds(ax: Axes, part: pd.DataFrame, *, joined: bool) -> None:
+    """The lower bound and the rate: as curves, or as a stroke at each place."""
+    for column, label, style in (
+        ("lower_bound", "class's lower bound", "--"),
+        ("rate", "rate", ":"),
+    ):
+        rows = part.dropna(subset=column).drop_duplicates("x").sort_values("x")
+        if len(rows) and joined:
+            plots.guide(ax, label, rows.x, rows[column], style)
+        elif len(rows):
+            look: dict[str, Any] = {"color": "0.2", "linestyle": style, "linewidth": 1.1}
+            ax.hlines(rows[column], rows.x - 0.4, rows.x + 0.4, label=label, **look)
+
+
+def _side_by_side(ax: Axes, step: float) -> None:
+    """Move the curves `step` points apart, so that equal ones do not hide each other."""
     for i, bars in enumerate(ax.containers):
         inches = step * (i - (len(ax.containers) - 1) / 2) / 72
         for part in bars.get_children():
             part.set_transform(
                 ax.transData + ScaledTranslation(inches, 0, ax.figure.dpi_scale_trans)
             )
-        bars.set_label(f"{bars.get_label()}*" if bars.get_label() in starred else bars.get_label())
     ax.margins(x=0.12)
 
 
@@ -84,7 +154,8 @@ def figure(points: list[Point]) -> Figure | None:
         map(str, axes),
         key=lambda x: (axes[x].dtype.kind in "fi" and axes[x].nunique() > 1, axes[x].nunique()),
     )
-    values, numeric = list(dict.fromkeys(axes[along])), axes[along].dtype.kind in "fi"
+    values = list(dict.fromkeys(axes[along]))
+    numeric = axes[along].dtype.kind in "fi" and len(values) > 1
     places = np.array(values, float) if numeric else np.arange(len(values))
     rows = pd.concat(
         found.assign(
@@ -96,6 +167,8 @@ def figure(points: list[Point]) -> Figure | None:
     rows = rows.assign(method=rows.method.map(plots.plain)).drop_duplicates(
         ["quantity", "panel", "method", "x"]
     )
+    rows = rows.reindex(columns=rows.columns.union(_BOUNDS, sort=False))
+    marked = {name: name + mark for name, mark in zip(rows.method, rows.mark, strict=True) if mark}
     groups = [
         (name, part)
         for _, same in rows.groupby("quantity", sort=False)
@@ -108,11 +181,12 @@ def figure(points: list[Point]) -> Figure | None:
     first: dict[str, Any] = {}
     for ax, (name, part) in zip(panels, groups, strict=True):
         quantity = part.quantity.iloc[0]
-        plots.lines(ax, part, "x", "method")
+        plots.lines(ax, part, "x", "method", labels=marked)
         # A panel is at least 120 points wide, and a place's markers get under half of its share.
         spacing = min(2 if numeric else 5, 50 / max(3, len(places)) / part.method.nunique())
-        _side_by_side(ax, spacing, set(rows.method[rows.starred]))
-        for alpha in part.alpha.dropna().unique() if quantity == ALARMS else ():
+        _side_by_side(ax, spacing)
+        _bounds(ax, part, joined=numeric)
+        for alpha in part.alpha.dropna().unique() if quantity.startswith(ALARMS) else ():
             plots.guide(ax, "nominal level", y=alpha)
         ax.set(xlabel=along, ylabel=textwrap.fill(quantity.replace(" / ", "\xa0/\xa0"), 22))
         ax.annotate(
@@ -120,7 +194,8 @@ def figure(points: list[Point]) -> Figure | None:
         )
         if first.setdefault(quantity, ax) is not ax:
             ax.sharey(first[quantity])
-        risks = rows.risk[(rows.quantity == quantity) & np.isfinite(rows.risk)]
+        risks = rows.loc[rows.quantity == quantity, ["risk", "lower_bound", "rate"]].stack()
+        risks = risks[np.isfinite(risks)]
         if 0 < 10 * risks.min() < risks.max():
             ax.set_yscale("log")
             if risks.max() < 3000 * risks.min():

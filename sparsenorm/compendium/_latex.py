@@ -90,7 +90,7 @@ def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = Fal
     """
     shown = with_errors_joined(frame.assign(**{name: frame[name].map(as_given) for name in swept}))
     headings = {name: str(name) for name in shown} | frame.attrs.get("headings", {})
-    for axis in "xy":  # A figure's axis, if all panels agree on it, becomes a heading.
+    for axis in ("x", "y", "risk"):  # A label on which all rows agree becomes a heading.
         if axis in shown and len(set(shown.get(f"{axis}_label", ()))) == 1:
             headings[axis] = shown.pop(f"{axis}_label").iloc[0] or axis
     sides = "".join("r" if frame[name].dtype.kind in "fi" else "l" for name in shown)
@@ -100,6 +100,8 @@ def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = Fal
     ]
     cells, space = _fitted(texts) if fit else ([[[text] for text in row] for row in texts], 0)
     head, *rows = (" & ".join(map(_stacked, row, sides)) + " \\\\\n" for row in cells)
+    if title := frame.attrs.get("title"):
+        head = f"\\multicolumn{{{len(sides)}}}{{l}}{{{_entry(title)}}} \\\\\n{head}"
     step = max(1, _ROWS // max(map(len, chain(*cells)), default=1))
     latex = "\n".join(
         f"\\begin{{tabular}}{{{sides or 'l'}}}\n\\hline\n{head}\\hline\n"

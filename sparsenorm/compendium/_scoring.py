@@ -25,6 +25,10 @@ from sparsenorm.simulation import (
 )
 
 TARGETS = ("norm", "squared-norm", "noise-level", "test")
+_ALWAYS_GROWS = (
+    " Every method's error for a squared length grows with the signal, so the worst case is over "
+    "the lengths in the picture. A method is called unbounded if the error of its root grows too."
+)
 
 
 def target_of(text: str) -> str:
@@ -66,6 +70,12 @@ def _half_the_gap(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
     return tables.relative(rows, 2 / rows.norm)
 
 
+def _least_length(study: Study, s: int, d: int, rho: float, *, alpha: float) -> pd.DataFrame:
+    """Below this length, every test's false alarms and misses add up to over alpha + 0.2."""
+    games = dict.fromkeys(map(experiments.computable, experiments.instances(s, d, rho).values()))
+    return pd.concat(experiments.critical_radius(study, game, alpha + 0.2) for game in games)
+
+
 class Scoring(NamedTuple):
     """A loss, whose rate is the paper's to the `power`. Without a `floor` it has no lower bound."""
 
@@ -84,7 +94,7 @@ class Scoring(NamedTuple):
         return float(rates.psi_tilde(example.s, example.d, rho)) if self.power == 1 else np.nan
 
 
-def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
+def loss(name: str, target: str = "norm", *, alpha: float = 0.05, **offered: Any) -> Scoring:
     """The loss that notebook D's parameters ask for.
 
     Parameters
@@ -95,6 +105,8 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
         the paper's theorems: absolute for the noise level, and otherwise squared.
     target : str
         "norm", "squared-norm", "noise-level" or "test". A test takes only the default loss.
+    alpha : float
+        The level of a test. Its lower bound is for the length that has power 0.8 at that level.
     **offered
         Values, such as `sigma`, for a reader's function that names them.
 
@@ -116,6 +128,7 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
             "your loss", partial(_own_loss, function=function, target=target), target=target
         )
     absolute, squared = (partial(_error, target=target, power=power) for power in (1, 2))
+    least_length = partial(_least_length, alpha=alpha)
     known = {
         "norm": {
             "squared": Scoring("squared error / σ²", squared_error, 1, _least_squared_error),
@@ -129,7 +142,7 @@ def loss(name: str, target: str = "norm", **offered: Any) -> Scoring:
             "absolute": Scoring("relative error of σ²", absolute, 1),
             "squared": Scoring("squared relative error of σ²", squared),
         },
-        "test": {"default": Scoring("rejections", rejection)},
+        "test": {"default": Scoring("rejections", rejection, 0.5, least_length)},
     }[target]
     if name.lower() not in (*known, "default"):
         raise ValueError(f"loss must be squared or absolute, or module:function, got {name!r}")
@@ -155,9 +168,8 @@ def limits(example: Example, chosen: Scoring) -> list[str]:
         ]
     if chosen.floor is None:
         return [
-            "**There is no rate and no lower bound for this target and loss.** The worst case is "
-            "over the lengths in the picture. The error of a squared length grows without limit "
-            "as the signal does."
+            "**There is no rate and no lower bound for this target and loss.**"
+            + (chosen.target == "squared-norm") * _ALWAYS_GROWS
         ]
     found = []
     if getattr(example.noise, "margins", "gaussian") != "gaussian":

@@ -9,6 +9,20 @@ import matplotlib
 import seaborn as sns
 
 COLOURS = [sns.color_palette("colorblind")[i] for i in (0, 1, 2, 3, 4, 9, 7, 5)]
+# For curves that are told apart by name. Any two are at least 30 apart in CIELAB.
+DISTINCT = (
+    "#0173b2",  # blue
+    "#de8f05",  # orange
+    "#029e73",  # green
+    "#d01c1f",  # red
+    "#e67bc8",  # pink
+    "#55d6f0",  # sky
+    "#949494",  # grey
+    "#6b3e11",  # brown
+    "#5e22a8",  # purple
+    "#a4d410",  # lime
+    "#101018",  # black, which no label asks for: the guides are dark too
+)
 _MARKERS = "osD^vPX*<>"
 # Notebook D's methods. Those on one line never meet, since they serve different targets.
 _BUILT_IN = (
@@ -48,21 +62,15 @@ def by_place(i: int) -> dict[str, Any]:
 
 
 def by_name(names: Iterable[Any]) -> dict[Any, dict[str, Any]]:
-    """Looks that follow from the names alone. Of two that would be alike, the later name moves."""
-    colours, looks, taken = (
-        [*COLOURS, (0.1, 0.1, 0.1), (0.35, 0.2, 0.6), (0.55, 0.1, 0.15)],
-        {},
-        set(),
-    )
+    """Looks that follow from the names. A name whose colour is taken gets the next free one."""
     fixed = {name: i for i, line in enumerate(_BUILT_IN) for name in line.split()}
+    uses = [0] * len(DISTINCT)
+    looks = {}
     for name in sorted(names, key=lambda name: (name not in fixed, str(name))):
-        code = zlib.crc32(str(name).replace("\\$", "$").encode())
-        colour, shift = (fixed[name], 0) if name in fixed else (code % 11, 1 + code // 10 % 9)
-        while (colour, shift) in taken:
-            shift += 1
-        taken.add((colour, shift))
-        look = {"color": colours[colour], "marker": _MARKERS[(colour + shift) % 10]}
-        looks[name] = look | {
-            "linestyle": "-" if name in fixed else ("-", "-.", ":")[code // 90 % 3]
-        }
+        wanted = fixed.get(name, zlib.crc32(str(name).replace("\\$", "$").encode()) % 10)
+        in_turn = [(wanted + k) % len(DISTINCT) for k in range(len(DISTINCT))]
+        colour = min(in_turn, key=uses.__getitem__)
+        marker = _MARKERS[(colour + uses[colour]) % len(_MARKERS)]
+        looks[name] = {"color": DISTINCT[colour], "marker": marker, "linestyle": "-"}
+        uses[colour] += 1
     return looks

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparsenorm import estimators, rates
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._reader import read_scores
@@ -17,9 +16,11 @@ from sparsenorm.compendium import _csv, _methods, _own, page
 from sparsenorm.compendium._record import settle
 from sparsenorm.compendium._scoring import limits, loss, lower_bound, target_of
 from sparsenorm.compendium.examples import Example
-from sparsenorm.simulation import SHAPES
+from sparsenorm.minimax.searching import PROBES, usual_heights
+from sparsenorm.simulation import PLACEMENTS, SHAPES
 
 __all__ = [
+    "PLACEMENTS",
     "Signals",
     "largest_score",
     "limits",
@@ -151,26 +152,35 @@ class Signals(NamedTuple):
 
     def heights(self, example: Example) -> list[float]:
         """From no signal, through the weakest that matters, to well past every threshold."""
-        weakest = 0.2 * (rates.psi(example.s, example.rho) / example.s) ** 0.5
-        tallest = 1.5 * max(float(estimators.tau(example.s, example.rho)), 4.0)
-        grid = np.r_[0, np.geomspace(weakest, tallest, 24), 2 * tallest, 4 * tallest]
+        grid = [height * self._unit() for height in usual_heights(example.s, example.rho)]
+        return grid if isinstance(self.shapes, list) else [1.0, *grid]
+
+    def probes(self) -> list[float]:
+        """Heights at which the spikes are far taller: the last is 10^6 sigma."""
+        return [height * self._unit() for height in PROBES]
+
+    def _unit(self) -> float:
+        """The height at which the spikes are 1 sigma, in root mean square."""
         if isinstance(self.shapes, list):
-            return [float(height) for height in grid]
+            return 1.0
         (own,) = self.shapes.values()
-        return [1.0, *(grid * np.count_nonzero(own) ** 0.5 / np.linalg.norm(own)).tolist()]
+        return float(np.count_nonzero(own) ** 0.5 / np.linalg.norm(own))
 
 
 def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
-    """Names of shapes, separated by commas, or a file with a vector in the units of the scores.
+    """The word all, or names of shapes separated by commas, or a file with a vector.
 
-    A vector with a zero in it, or with d entries, is theta itself. Any other lists the spikes.
+    A vector is in the units of the scores.
+    One with a zero in it, or with d entries, is theta itself. Any other lists the spikes.
     """
     listed = [re.sub("[-_]", " ", name.lower()) for name in names(text)]
+    if listed == ["all"]:
+        listed = list(SHAPES)
     if listed and set(listed) <= set(SHAPES):
         return Signals(list(dict.fromkeys(listed)), d, s)
     if not Path(str(text)).expanduser().is_file():
         shapes = ", ".join(name.replace(" ", "-") for name in SHAPES)
-        raise ValueError(f"signal must be any of {shapes}, or a file. {text!r} is neither")
+        raise ValueError(f"signal must be all, any of {shapes}, or a file. {text!r} is neither")
     found, notes = read_scores(str(text))
     vector = found.values.to_numpy(float)
     if not np.isfinite(vector).all():
@@ -185,7 +195,8 @@ def signals(text: str, d: int, s: int | None, sigma: float) -> Signals:
     else:
         notes.append(f"The file has no zeros, so it was read as the heights of {count} spikes.")
     page.conclude("{notes}", notes=page.literal("\n".join(notes)))
-    settle("s", s, count if s is None else s)
+    if s is None:
+        settle("s", s, count)
     return Signals({"yours": np.asarray(vector / sigma, np.float64)}, d, count if s is None else s)
 
 

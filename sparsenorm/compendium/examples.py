@@ -8,19 +8,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparsenorm._core import checks
+from sparsenorm._core import checks, powers
 from sparsenorm._core.checks import FloatArray, Seed
 from sparsenorm._reader import read_matrix, read_scores
 from sparsenorm.compendium import datasets, designs, page
 from sparsenorm.compendium._record import settle
-from sparsenorm.covariance import AR1, Blocks, Copula, Equicorrelated, Identity, Matrix, NoiseModel
+from sparsenorm.covariance import (
+    AR1,
+    Blocks,
+    Copula,
+    Equicorrelated,
+    Identity,
+    Matrix,
+    NoiseModel,
+    SignedBlocks,
+)
 from sparsenorm.inference import aligned
 from sparsenorm.simulation import spikes
 
-__all__ = ["Example", "example", "sizes"]
+__all__ = ["Example", "example", "sizes", "whole_class"]
 
 _DRAWN = 10**6  # The largest dimension in which a notebook draws vectors.
-_NAMES = "independent, ar1:0.8, blocks:10, equicorrelated:0.2, nci60, or a file with a matrix"
+_NAMES = (
+    "independent, ar1:0.8, blocks:10, blocks:143x2, equicorrelated:0.2, nci60, or a file with a "
+    "matrix"
+)
 _KINDS: dict[str, tuple[str, Callable[[int, Any], NoiseModel]]] = {
     "ar1": ("AR(1), {:g}", AR1),
     "blocks": ("blocks of {:g}", Blocks),
@@ -50,9 +62,16 @@ def _noise(text: str, d: int, notes: list[str]) -> tuple[str, NoiseModel]:
         return "gene-like (NCI60)", model
     if Path(text).expanduser().is_file():
         return "your matrix", _from_file(text, notes)
+    if kind == "worst":
+        raise ValueError(
+            "only notebook D can search for the worst noise. Give the one that it finds"
+        )
     if kind not in _KINDS:
         raise ValueError(f"noise must be like {_NAMES}. {text!r} is no such name, and no file")
     try:
+        if kind == "blocks" and "x" in value:
+            blocks = SignedBlocks.named(text, d)
+            return blocks.in_words, blocks
         return _KINDS[kind][0].format(float(value)), _KINDS[kind][1](d, float(value))
     except ValueError as error:
         raise ValueError(f"noise {text!r}: {error}. It must be like {_NAMES}") from error
@@ -82,13 +101,17 @@ def _variances(text: str, d: int, notes: list[str]) -> FloatArray | None:
 
 @dataclass(frozen=True)
 class Example:
-    """A `noise` model, its `name`, the sparsity, and the bound that is told."""
+    """A `noise` model, its `name`, the sparsity, and the bound that is told.
+
+    If the noise `is_searched`, the example is the whole class, and `noise` is independent.
+    """
 
     noise: NoiseModel
     name: str
     s: int
     rho: float
     _stand_in: "Example | None" = None
+    is_searched: bool = False
 
     @property
     def d(self) -> int:
@@ -160,18 +183,27 @@ def sizes(
 ) -> Sizes:
     """s, d and rho, checked. Where s or rho is None, it follows from d."""
     d = checks.integer("d", d, 10)
-    bound = _bound(rho, usual_rho(d), math.sqrt(d))
+    bound = _bound(rho, d, usual_rho(d), math.sqrt(d))
     return Sizes(*checks.sizes(_sparsity(s, d, usual_s), d, bound))
 
 
-def _sparsity(s: int | None, d: int, usual_s: Callable[[int], float]) -> int:
-    used = checks.sparsity(min(max(1, round(usual_s(d))), d) if s is None else s, d)
-    settle("s", s, used)
-    return used
+def _sparsity(s: int | str | None, d: int, usual_s: Callable[[int], float]) -> int:
+    used: Any = s
+    if s is None:
+        used = min(max(1, round(usual_s(d))), d)
+    elif (power := powers.at(s, d)) is not None:
+        used = max(1, round(power))
+    settle("s", s, checks.sparsity(used, d))
+    return checks.sparsity(used, d)
 
 
-def _bound(rho: float | str | None, usual: float, independent: float) -> float | str:
-    used = usual if rho is None else independent if str(rho).lower() == "independent" else rho
+def _bound(rho: float | str | None, d: int, usual: float, independent: float) -> float | str:
+    if rho is None:
+        used: float | str = usual
+    elif str(rho).lower() == "independent":
+        used = independent
+    else:
+        used = powers.at(rho, d) or rho
     settle("rho", rho, used)
     return used
 
@@ -182,9 +214,35 @@ def _built(
     norm = model.frobenius_norm  # This refuses a model that is too large.
     d = checks.integer("d", model.d, 10)
     known = checks.diagonal(model.variances, d)
-    s, rho = _sparsity(s, d, usual_s), _bound(rho, norm, known.norm)
+    s, rho = _sparsity(s, d, usual_s), _bound(rho, d, norm, known.norm)
     stand_in = _built("blocks of 10", Blocks(4000, 10), None, None, usual_s) if d > _DRAWN else None
     return Example(model, name, s, checks.frobenius_bound(rho, known), stand_in)
+
+
+def whole_class(
+    d: int,
+    s: int | None,
+    rho: float | str | None,
+    usual_s: Callable[[int], float],
+    *,
+    margins: str = "gaussian",
+    variances: str | float = "equal",
+) -> Example:
+    """The example for the noise "worst". If `rho` is None it is the norm of blocks of 10."""
+    if str(margins).strip().lower() != "gaussian" or _variances(str(variances), d, []) is not None:
+        raise ValueError(
+            "the noise worst searches the paper's class, which is Gaussian with equal variances. "
+            "Leave out margins and variances, or name one noise"
+        )
+    s, d, rho = sizes(d, s, rho, usual_s=usual_s, usual_rho=lambda d: math.sqrt(10 * d))
+    page.conclude(
+        "The class has d = {d} scores, at most s = {s} of them with signal, and every Gaussian "
+        "noise with unit variances and Frobenius norm up to ρ = {rho}. The methods are told ρ.",
+        d=d,
+        s=s,
+        rho=rho,
+    )
+    return Example(Identity(d), "worst found", s, rho, is_searched=True)
 
 
 def example(
@@ -201,6 +259,7 @@ def example(
     """Check the parameters as papermill passes them, and describe the result on the page.
 
     If `s` is None it is `usual_s` of the dimension. If `rho` is None it is the true norm.
+    Either may be a power of the dimension, such as "d^0.75".
     `pictures` says whether the notebook shows single draws. `margins` is as in `covariance.Copula`.
     `variances` is "equal", a file, or the value to which they fall from 1 in equal ratios.
     """

@@ -38,7 +38,9 @@ class Shown(NamedTuple):
         files = {f"figures/{name}.{kind}": image for kind, image in self.images.items()}
         if self.frame is not None:
             files[f"tables/{name}.csv"] = written(self.frame)
-            files[f"tables/{name}.tex"] = tabular(self.frame, self.swept, fit=self.fit).encode()
+            printed = _comparison.for_print(self.name, self.frame, self.swept)
+            fit = self.fit or printed is not self.frame
+            files[f"tables/{name}.tex"] = tabular(printed, self.swept, fit=fit).encode()
         return files
 
 

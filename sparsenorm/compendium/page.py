@@ -43,6 +43,7 @@ __all__ = [
     "number",
     "pivot",
     "plain",
+    "progress",
     "pvalue",
     "start",
     "table",
@@ -88,6 +89,11 @@ def notice(text: str) -> None:
     """Show a line of plain text. `sparsenorm reproduce` repeats it on the terminal."""
     text = _private.without_folders(text)
     _markdown(literal(text), notice=text)
+
+
+def progress(text: str) -> None:
+    """Say how far a long cell is. `sparsenorm reproduce` says it on the terminal instead."""
+    _display.show({"text/plain": text}, progress=text)
 
 
 def pvalue(result: Any) -> str:
@@ -161,8 +167,8 @@ def _show_table(
     shown: pd.DataFrame, numbers: pd.DataFrame, name: str | None, *, folded: bool = False
 ) -> None:
     rows = [[str(column) for column in shown.columns]]
-    if "method" in shown:  # The reader may have chosen these labels.
-        shown = shown.assign(method=shown.method.map(plain))
+    for column in {"method", "noise"} & set(shown):  # The reader may have chosen these labels.
+        shown = shown.assign(**{column: shown[column].map(plain)})
     rows += [[number(x) for x in row] for row in shown.itertuples(index=False)]
     lines = ["| " + " | ".join(row) + " |" for row in rows]
     lines.insert(1, "|" + "---|" * len(shown.columns))
@@ -182,11 +188,14 @@ def table(frame: pd.DataFrame, name: str | None = None) -> None:
     ----------
     frame : pandas.DataFrame
         The table. Columns `risk` and `se` are shown as one, with a ± between them. So are `NAME`
-        and `NAME_se`.
+        and `NAME_se`. A column `risk_label` with one value becomes the heading of `risk`.
     name : str, optional
         The name of the files. By default the tables of a notebook are numbered.
     """
     shown = _numbers.with_errors_joined(frame)
+    if len(set(shown.get("risk_label", ()))) == 1:
+        heading = shown.pop("risk_label").iloc[0]
+        shown = shown.rename(columns={"risk": heading})
     _show_table(shown, frame, name)
 
 

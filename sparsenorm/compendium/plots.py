@@ -159,6 +159,7 @@ def lines(
     order: Sequence[Any] = (),
     *,
     by_name: bool = True,
+    labels: Mapping[Any, str] | None = None,
 ) -> None:
     """Draw `risk` against `x` for each value of `hue`, with bars of two standard errors.
 
@@ -174,7 +175,9 @@ def lines(
         The curves to draw. They then take the colours and markers in this order.
     by_name : bool
         If `hue` is "method" and there is no `order`, a curve's colour and marker follow from its
-        name, and so are the same in every figure. With False they follow the order of the rows.
+        name, unless another curve has that colour. With False they follow the order of the rows.
+    labels : mapping, optional
+        Other words for some curves in the legend. These are listed even if they have no points.
     """
     levels = list(order) or list(frame[hue].unique())
     named = _style.by_name(levels) if by_name and hue == "method" and not len(order) else {}
@@ -187,7 +190,8 @@ def lines(
                 "settings. Select one value of each other swept parameter first.",
                 stacklevel=3,
             )
-        if len(rows):
+        if len(rows) or level in (labels or {}):
+            label = (labels or {}).get(level, label)
             style = named.get(level) or _style.by_place(i)
             style |= {"markersize": 3.5} | (
                 {"linestyle": "--"} if label.startswith("control") else {}

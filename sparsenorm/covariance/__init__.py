@@ -9,6 +9,7 @@ from sparsenorm.covariance._base import NoiseModel
 from sparsenorm.covariance._copula import Copula
 from sparsenorm.covariance._grouped import Blocks, Equicorrelated, Factor, Identity
 from sparsenorm.covariance._matrix import Matrix
+from sparsenorm.covariance._signed import SignedBlocks
 from sparsenorm.covariance._stationary import AR1, Toeplitz
 from sparsenorm.covariance._structure import BlockStructure as BlockStructure
 from sparsenorm.covariance._structure import Structure as Structure
@@ -22,5 +23,6 @@ __all__ = [
     "Identity",
     "Matrix",
     "NoiseModel",
+    "SignedBlocks",
     "Toeplitz",
 ]

@@ -8,10 +8,10 @@ note (paper/note.pdf) proves the theorems, and notebooks E, F and G have the exp
 from sparsenorm.minimax._bayes import LowerBound, lower_bound
 from sparsenorm.minimax._known_sigma import estimate, limit, radius_bounds, upper_bound
 from sparsenorm.minimax._matching import MatchedPriors, matched_priors
-from sparsenorm.minimax._search import WorstFound, worst_found
-from sparsenorm.minimax._search import worst_of_each as worst_of_each
 from sparsenorm.minimax._unknown_sigma import estimate_without_sigma
 from sparsenorm.minimax._without_rho import estimate_by_clipping, estimate_without_rho
+from sparsenorm.minimax._worst_found import WorstFound, worst_found
+from sparsenorm.minimax._worst_found import worst_of_each as worst_of_each
 
 __all__ = [
     "LowerBound",

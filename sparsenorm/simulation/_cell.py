@@ -12,12 +12,11 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.covariance import NoiseModel, Structure
 from sparsenorm.simulation._losses import Loss, squared_error
-from sparsenorm.simulation._signals import SHAPES, spikes
+from sparsenorm.simulation._signals import PLACEMENTS, SHAPES, spikes
 
 Method: TypeAlias = Callable[[Any], Any]
 
 HEIGHTS = (0.0, 0.3, 0.6, 1.0, 1.6, 2.5, 3.7, 5.5, 8.0, 12.0, 18.0, 40.0, 100.0)
-PLACEMENTS = ("aligned", "scattered")
 ROUTES = ("auto", "direct", "counts")
 
 
@@ -45,10 +44,11 @@ class Cell:
         `loss(outputs, truth)` scores those outputs. The default is the squared error over sigma^2.
     heights : sequence of float
         The heights of the spikes, in standard deviations of their own noise.
-    placements : sequence of {"aligned", "scattered"}
+    placements : sequence of {"aligned", "scattered", "first", "alternating", "last"}
         Aligned spikes sit where the noise moves together and follow its signs, so there are fewer
         if blocks cover fewer than `s` scores. Scattered spikes are evenly spaced, with random
-        signs.
+        signs. The others are on the first s scores and positive; there with alternating signs; and
+        on the last s scores and negative.
     sigma : float
         The noise level.
     labels : mapping
@@ -81,7 +81,7 @@ class Cell:
     _: KW_ONLY
     loss: Loss = squared_error
     heights: Sequence[float] = HEIGHTS
-    placements: Sequence[str] = PLACEMENTS
+    placements: Sequence[str] = ("aligned", "scattered")
     sigma: float = 1.0
     labels: Mapping[str, Any] = field(default_factory=dict)
     signals: Sequence[str] | Mapping[str, ArrayLike] = ("equal",)
@@ -97,7 +97,7 @@ class Cell:
         if not self.methods:
             raise ValueError("methods is empty")
         if not self.placements or not set(self.placements) <= set(PLACEMENTS):
-            raise ValueError(f"placements must be a list drawn from {PLACEMENTS}")
+            raise ValueError(f"placements must be a list drawn from {tuple(PLACEMENTS)}")
         if self.route not in ROUTES:
             raise ValueError(f"route must be one of {ROUTES}, got {self.route!r}")
         if not self._shapes:

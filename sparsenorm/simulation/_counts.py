@@ -16,7 +16,14 @@ from sparsenorm._core.checks import Diagonal, FloatArray, IntArray
 from sparsenorm._core.excess import excesses
 from sparsenorm._core.scores import PerRow, Scores
 from sparsenorm._core.sums import Kernel, for_rows
-from sparsenorm.covariance import ANY_DIMENSION, Blocks, BlockStructure, Equicorrelated, Identity
+from sparsenorm.covariance import (
+    ANY_DIMENSION,
+    Blocks,
+    BlockStructure,
+    Equicorrelated,
+    Identity,
+    SignedBlocks,
+)
 from sparsenorm.simulation._cell import Cell, Method, Pattern
 from sparsenorm.simulation._groups import Content, groups
 from sparsenorm.simulation._normals import MOST_POINTS, REACH, Normals, Points, joined
@@ -141,8 +148,11 @@ class Counts:
 
     def __init__(self, cell: Cell) -> None:
         noise = cell.noise
-        if not (type(noise) in (Blocks, Equicorrelated, Identity) and isinstance(noise, Blocks)):
+        kinds = (Blocks, Equicorrelated, Identity, SignedBlocks)  # A subclass may draw otherwise.
+        if not (type(noise) in kinds and isinstance(noise, Blocks)):
             raise Unserved(ANY_DIMENSION)
+        if isinstance(noise, SignedBlocks) and any(minus for _, minus, _ in noise.runs):
+            raise Unserved(f"{ANY_DIMENSION}, and only with one sign in a block")
         structure = BlockStructure(noise)
         shared = noise.correlation not in (0, 1) and structure.largest > 1
         if not structure.unit_variances or (shared and structure.largest < noise.d):

@@ -25,11 +25,16 @@ class _Layout:
 
     def __init__(self, noise: Blocks, s: int, shape: str | FloatArray, placement: str) -> None:
         self.runs = BlockStructure(noise).runs if noise.correlation == 1 else [(1, noise.d)]
-        self._random, self._alternate = placement == "scattered", noise.correlation < 0
-        self._s, self._span = s, noise.d
-        if not self._random:
-            self._s = self._span = BlockStructure(noise).aligned_count(s)
+        self._random = placement == "scattered"
+        self._alternate = placement == "alternating"
+        if placement == "aligned":
+            s = BlockStructure(noise).aligned_count(s)
+            self._alternate = noise.correlation < 0
             self.runs = sorted(self.runs, key=lambda run: -run[0])
+        if placement == "last":  # Methods that run on counts see only the sizes of the scores.
+            self.runs = self.runs[::-1]
+        self._s = s
+        self._span = noise.d if self._random else s
         self.steps: Steps = steps_of(shape, self._s)
         self._ends = list(accumulate(count for count, _ in self.steps))
         self._listed = scattered(s, noise.d) if self._random and s <= _LISTED else None
@@ -72,6 +77,8 @@ class _Layout:
         if size == 1:
             plus = self._positive(first, last)
             yield from ((1, 0, plus), (0, 1, last - first - plus), (0, 0, blocks - last + first))
+        elif self._alternate:
+            yield fewer - fewer // 2, fewer // 2, blocks
         elif not self._random:
             yield fewer, 0, blocks
         elif self._listed is not None:

@@ -21,6 +21,31 @@ SHAPES: dict[str, Callable[[int], Steps]] = {
     "single": lambda s: [(1, 1.0)],
 }
 
+# Each placement, and how a sentence describes it.
+PLACEMENTS = {
+    "aligned": "where the noise moves together",
+    "scattered": "at even distances, with random signs",
+    "first": "on the first scores",
+    "alternating": "on the first scores, with alternating signs",
+    "last": "on the last scores, with negative signs",
+}
+_SHAPES_IN_WORDS = {
+    "equal": "equal spikes",
+    "decaying": "spikes of decaying heights",
+    "two heights": "spikes of two heights",
+    "one tall": "one tall spike and many low ones",
+    "single": "a single spike",
+}
+
+
+def in_words(shape: str, placement: str, norm: float) -> str:
+    """A signal whose norm over sigma is this, described for a reader."""
+    if not norm:
+        return "no signal"
+    spikes = _SHAPES_IN_WORDS.get(shape, "your signal")
+    place = f" {PLACEMENTS[placement]}" if placement in PLACEMENTS else ""
+    return f"{spikes}{place}, of length {norm:.3g} σ"
+
 
 def length(steps: Steps) -> float:
     """The norm of these spikes."""
@@ -48,14 +73,24 @@ def scattered(s: int, d: int) -> tuple[IntArray, FloatArray]:
     return rank * (d // s) + rank * (d % s) // s, np.random.default_rng(s).choice([-1.0, 1.0], s)
 
 
+def _placed(noise: NoiseModel, s: int, placement: str) -> tuple[IntArray, FloatArray]:
+    """The coordinates of the spikes, the tallest first, and their signs."""
+    if placement == "aligned":
+        return Structure(noise).aligned(s)
+    if placement == "scattered":
+        return scattered(s, noise.d)
+    if placement == "last":
+        return noise.d - 1 - np.arange(s), -np.ones(s)
+    return np.arange(s), np.resize([1.0, -1.0] if placement == "alternating" else 1.0, s)
+
+
 def spikes(
     noise: NoiseModel, s: int, shape: str | FloatArray, placement: str
 ) -> tuple[IntArray, FloatArray]:
     """The support, and the signal on it at height 1 and sigma = 1."""
     if placement == "given":
         return np.flatnonzero(shape), np.asarray(shape)[np.flatnonzero(shape)]
-    aligned = placement == "aligned"
-    support, signs = Structure(noise).aligned(s) if aligned else scattered(s, noise.d)
+    support, signs = _placed(noise, s, placement)
     counts, heights = zip(*steps_of(shape, len(support)), strict=True)
     support, signs = support[: sum(counts)], signs[: sum(counts)]
     return support, np.repeat(heights, counts) * signs * noise.variances[support] ** 0.5

@@ -26,7 +26,9 @@ _Proposal = Callable[[pd.DataFrame], Iterable[tuple[str, float]]]
 _RESERVED = ["cell", "method", "placement", "height", "norm", "risk", "se"]
 
 
-def _run_job(plan: Plan, trials: list[Trial], sizes: list[int], seed: int, *key: int) -> FloatArray:
+def _run_job(
+    plan: Plan, trials: list[Trial], sizes: list[int], seed: int, key: tuple[int, int], cell: int
+) -> FloatArray:
     seeds = np.random.SeedSequence(seed, spawn_key=key).spawn(len(sizes))
     with one_blas_thread():  # More could change the last digits.
         try:
@@ -35,7 +37,7 @@ def _run_job(plan: Plan, trials: list[Trial], sizes: list[int], seed: int, *key:
                 plan.require_one_for_each_row(trials, sizes[0])
             return np.hstack(parts)
         except Unserved as error:
-            raise Unserved(str(error), key[0]) from error  # The key starts with the cell's number.
+            raise Unserved(str(error), cell) from error
 
 
 def _summarize(loss: FloatArray, quantile: float | None) -> tuple[FloatArray, FloatArray]:
@@ -240,19 +242,34 @@ class Study:
             raise ValueError("cells is empty")
         if quantile is not None:
             checks.probability("quantile", quantile)
+        return self._by_any_route(
+            cells, lambda plans: self._two_passes(cells, plans, propose, quantile)
+        )
+
+    def _on_shared_draws(self, cells: list[Cell], trials: list[list[Trial]]) -> pd.DataFrame:
+        """Rows for these trials of each cell, which all start from the same random numbers."""
+        return self._by_any_route(cells, lambda plans: self._run(plans, trials, None, shared=True))
+
+    def _by_any_route(
+        self, cells: list[Cell], work: Callable[[list[Plan]], pd.DataFrame]
+    ) -> pd.DataFrame:
+        """A method may ask for the vectors on some draws only. Its cell is then drawn directly."""
         try:
-            return self._two_passes(cells, propose, quantile)
-        except Unserved as error:  # A method may ask for the vectors on some draws only.
+            return work([Plan(cell, 1 if self.scheduler else self.workers) for cell in cells])
+        except Unserved as error:
             reason, i = error.args
             if cells[i].route == "counts":
                 raise ValueError(reason) from error
         cells = [*cells[:i], replace(cells[i], route="direct"), *cells[i + 1 :]]
-        return self._refined(cells, propose, quantile)
+        return self._by_any_route(cells, work)
 
     def _two_passes(
-        self, cells: list[Cell], propose: _Proposal | None, quantile: float | None
+        self,
+        cells: list[Cell],
+        plans: list[Plan],
+        propose: _Proposal | None,
+        quantile: float | None,
     ) -> pd.DataFrame:
-        plans = [Plan(cell, 1 if self.scheduler else self.workers) for cell in cells]
         trials = [
             [Trial(*t) for t in product(cell.methods, cell._patterns, cell.heights)]
             for cell in cells
@@ -275,13 +292,18 @@ class Study:
         return [sizes[i : i + _CHUNKS_PER_JOB] for i in range(0, len(sizes), _CHUNKS_PER_JOB)]
 
     def _run(
-        self, plans: list[Plan], trials: Sequence[list[Trial]], quantile: float | None
+        self,
+        plans: list[Plan],
+        trials: Sequence[list[Trial]],
+        quantile: float | None,
+        *,
+        shared: bool = False,
     ) -> pd.DataFrame:
         held = 3 * self.replications * max(map(len, trials))  # The losses, and two working copies.
         checks.require_memory(f"{self.replications:,} replications", held, "Give fewer.")
         split = {i: self._job_sizes(plan.route.width) for i, plan in enumerate(plans) if trials[i]}
         jobs = [
-            (plans[i], trials[i], sizes, self.seed, i, j)
+            (plans[i], trials[i], sizes, self.seed, (0 if shared else i, j), i)
             for i in split
             for j, sizes in enumerate(split[i])
         ]
@@ -290,7 +312,7 @@ class Study:
         parts: list[FloatArray] = []
         # disable=None shows the bar on a terminal only.
         bar = tqdm(results, "simulating", len(jobs), leave=False, disable=None, delay=2)
-        for part, (plan, _, _, _, i, j) in zip(bar, jobs, strict=True):
+        for part, (plan, _, _, _, (_, j), i) in zip(bar, jobs, strict=True):
             parts.append(part)
             if j + 1 == len(split[i]):
                 risks, errors = _summarize(np.hstack(parts), quantile)

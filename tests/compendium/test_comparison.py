@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import combinations
 
 import matplotlib
 import numpy as np
@@ -11,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.text import Text
 
-from sparsenorm.compendium import _comparison, _csv, _latex, _methods, export, page, plots
+from sparsenorm.compendium import _comparison, _csv, _latex, _methods, _style, export, page, plots
 from sparsenorm.compendium.results import Results, named_tables
 
 LABELS = {
@@ -62,7 +63,7 @@ def test_the_figure_has_a_curve_for_each_method_and_setting_and_no_small_text():
         assert ax.containers[1].lines[0].get_xydata().tolist() == [[5, 10], [20, 40], [80, 160]]
 
 
-def test_an_error_that_still_grows_gets_a_star_in_the_table_and_the_figure():
+def test_a_stored_sweep_without_probes_gets_a_star_for_an_error_that_still_grows():
     runs = sweep(["level", "rising"])
     runs[-1][1].tables["your_experiment"] = pd.DataFrame(
         {"curve": ["level", "rising"] * 2, "x": [9, 9, 1, 1], "y": [5, 9, 5, 2], "y_label": "error"}
@@ -71,6 +72,50 @@ def test_an_error_that_still_grows_gets_a_star_in_the_table_and_the_figure():
     assert "level & rising{*}" in shown.files("c")["tables/c.tex"].decode()
     figure = _comparison.figure([(x, _comparison.measured(run)) for x, run in runs])
     assert all(ax.get_legend_handles_labels()[1] == ["level", "rising*"] for ax in figure.axes)
+
+
+def with_probes(runs):
+    """The tables as notebook D now writes them. "wild" is unbounded at the last point."""
+    for point, run in runs:
+        worst = run.tables["worst_case"]
+        run.tables["worst_case"] = worst.assign(
+            unbounded=(worst.method == "wild") & (point == runs[-1][0]),
+            lower_bound=point["s"] / 2,
+            lower_bound_se=0.1,
+            rate=3.0 * point["s"],
+            risk_label="error, worst over signals",
+        )
+    return runs
+
+
+def test_the_comparison_has_the_bounds_and_marks_an_unbounded_method():
+    runs = with_probes(sweep(["rate", "wild"]))
+    (shown,) = export.comparison(runs, [])
+    assert list(shown.frame)[-3:] == ["lower_bound", "lower_bound_se", "rate"]
+    assert (shown.frame.rate == 3 * shown.frame.s).all()
+    assert (shown.frame["rate'"] == shown.frame.s).all()
+    assert np.isinf(shown.frame.wild).tolist() == [False] * 5 + [True]
+    latex = shown.files("c")["tables/c.tex"].decode()
+    assert "(unbounded)" in latex
+    assert "worst over signals" in latex
+    figure = _comparison.figure([(x, _comparison.measured(run)) for x, run in runs])
+    lines = {line.get_label(): list(line.get_ydata()) for line in figure.axes[0].lines}
+    assert lines["class's lower bound"] == [2.5, 10, 40]
+    assert "wild (unbounded)" in figure.axes[0].get_legend_handles_labels()[1]
+
+
+def in_cielab(colour):
+    rgb = np.array(matplotlib.colors.to_rgb(colour))
+    linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    to_xyz = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]
+    x, y, z = (np.cbrt(t) if t > 0.008856 else 7.787 * t + 4 / 29 for t in to_xyz @ linear)
+    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+
+
+@given(st.sets(st.text("abcdef", min_size=1) | st.sampled_from(LABELS["built in"]), max_size=11))
+def test_the_methods_of_one_figure_differ_clearly_in_colour(names):
+    colours = [in_cielab(look["color"]) for look in _style.by_name(names).values()]
+    assert all(np.linalg.norm(a - b) > 30 for a, b in combinations(colours, 2))
 
 
 def test_all_standard_errors_are_broken_alike():
@@ -94,7 +139,7 @@ def test_a_method_keeps_its_look_and_no_two_curves_share_one():
         together = looks(names)
         assert len({together[name][0] for name in names[:-2]}) == len(names) - 2
         assert looks(names[::-1]) == together
-        assert all(looks([name])[name] == together[name] for name in names)
+        assert all(looks([name])[name] == together[name] for name in names[:-2])
     many = [f"rule {i}" for i in range(40)]
     assert len(set(looks(many).values())) == len(set(looks(many, "noise").values())) == 40
 

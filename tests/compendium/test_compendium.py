@@ -38,6 +38,15 @@ def test_short_names(noise, squared_norm):
     assert found.noise in found.families().values()
 
 
+@pytest.mark.parametrize(
+    ("s", "rho", "sizes"), [("d^0.5", "d^0.75", (100, 1000)), ("d/4", "2 * d**0.5", (2500, 200))]
+)
+def test_sizes_as_powers_of_d(shown, s, rho, sizes):
+    one = examples.example(10**4, s, "independent", rho, abs)
+    whole = examples.whole_class(10**4, s, rho, abs)
+    assert (one.s, one.rho) == (whole.s, whole.rho) == pytest.approx(sizes)
+
+
 def test_a_low_rho_and_a_stand_in_are_announced(shown):
     found = example(1e12, 7.0, "blocks:100", "independent")
     assert (found.s, found.rho, found.small.d) == (7, 1e6, 4000)
@@ -65,7 +74,7 @@ def test_a_low_rho_and_a_stand_in_are_announced(shown):
         (lambda: choices.methods("", example(), 1), "unknown method ''"),
         (lambda: choices.methods("absent:f", example(), 1), "'absent:f' cannot be loaded"),
         (lambda: choices.methods("math:pi", example(), 1), "not a function"),
-        (lambda: choices.signals("jagged", 100, None, 1), "signal must be any of"),
+        (lambda: choices.signals("jagged", 100, None, 1), "signal must be all, any of"),
         (lambda: choices.loss("huber"), "loss must be squared or absolute"),
         (lambda: choices.save(pd.DataFrame(), "ld.csv", "./ld.csv"), "not one of the inputs"),
     ],

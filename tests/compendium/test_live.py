@@ -45,12 +45,12 @@ def live(root, in_empty_folder):
 @pytest.mark.slow
 def test_run_all_scores_the_code_as_it_now_is_on_two_workers(live):
     cells, run = live
-    assert run(*cells, "print(worst.risk[0])") == "10000.0"
+    assert run(*cells, "print(curves.risk.iloc[0])") == "10000.0"
     Path("helper.py").write_text("def value():\n    return 200")
     assert run(cells[2]).startswith("helper.py changed after the setup")
-    assert run(*cells, "print(worst.risk[0])") == "40000.0"
+    assert run(*cells, "print(curves.risk.iloc[0])") == "40000.0"
     Path("mine.py").write_text(MINE.replace("+", "+ 2 *"))
-    assert run(*cells, "print(worst.risk[0])") == "160000.0"
+    assert run(*cells, "print(curves.risk.iloc[0])") == "160000.0"
     Path("mine.py").write_text("no longer used")
     assert run(f"{cells[0]}\nmethods = 'tuned'", *cells[1:]) == ""
 
@@ -58,12 +58,12 @@ def test_run_all_scores_the_code_as_it_now_is_on_two_workers(live):
 @pytest.mark.slow
 def test_no_cell_mixes_two_settings(live):
     cells, run = live
-    later = ["before = worst.copy()", "def f():\n    return sigma", "x = f()", "y = np.sqrt(x)"]
+    later = ["before = curves.copy()", "def f():\n    return sigma", "x = f()", "y = np.sqrt(x)"]
     assert run(*cells, *later) == ""
     assert run(f"{cells[0]}\nsigma = 2", cells[2]).startswith("sigma changed after the setup")
-    assert run(cells[1], cells[4]).startswith("cell still comes from the earlier setting")
+    assert "worst still comes from the earlier setting" in run(cells[1], cells[5])
     assert run("print(y)").startswith("y still comes from the earlier setting")
-    assert run(*cells[2:], "print(before.risk[0], worst.risk[0])") == "10000.0 2500.0"
+    assert run(*cells[2:], "print(before.risk.iloc[0], curves.risk.iloc[0])") == "10000.0 2500.0"
     assert "unknown method" in run("methods, sigma = 'typo', 3", cells[1])
     assert run(f"{cells[0]}\nsigma = 2", cells[2]).startswith("The setup did not run to its end")
 

@@ -160,3 +160,31 @@ def test_a_copula_keeps_the_aligned_placement_of_its_gaussian_model():
     heavy = cv.Copula(cv.Blocks(100, [2, 40, 30]), "student:5")
     theta = Cell(heavy, 90, {"sum": sum}).theta("aligned", 1)
     assert theta.tolist() == [1] * 72 + [0] * 28
+
+
+@pytest.mark.parametrize("correlation", [1, 0.3])
+def test_signed_blocks_agree_with_the_matrix_written_out(correlation):
+    noise = cv.SignedBlocks(12, [(2, 1, 2), (2, 0, 1)], correlation)
+    signs = np.array([1, 1, -1] * 2 + [1] * 6)
+    dense = blocks([3, 3, 2, 1, 1, 1, 1], correlation) * np.outer(signs, signs)
+    assert np.allclose(noise.toarray(), dense)
+    assert noise.frobenius_norm == pytest.approx(np.linalg.norm(dense))
+    assert noise.max_eigenvalue == pytest.approx(np.linalg.eigvalsh(dense)[-1])
+    assert np.allclose(cv.Structure(noise).multiply(np.arange(12.0)), dense @ np.arange(12))
+    assert np.abs(np.cov(noise.sample(40_000, 0).T) - dense).max() < 0.04
+    assert Cell(noise, 3, {"any": sum}).theta("aligned", 1)[:3].tolist() == [1, 1, -1]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("blocks:60x2", "hold 120 scores"),
+        ("blocks:0x2", "plus"),
+        ("blocks:5x2+7", "SIZExCOUNT"),
+        ("blocks:5x2@-0.1", "at least 0"),
+        ("blocks:5x2@nan", "correlation"),
+    ],
+)
+def test_a_bad_name_of_blocks_is_refused(name, message):
+    with pytest.raises(ValueError, match=message):
+        cv.SignedBlocks.named(name, 100)

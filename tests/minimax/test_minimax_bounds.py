@@ -10,11 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from sparsenorm import covariance as cv
 from sparsenorm import minimax, rates
 from sparsenorm.minimax._bayes import _for_single_scores, _grid
-from sparsenorm.minimax._known_sigma import Rule
-from sparsenorm.minimax._search import every_case, with_risk
 from sparsenorm.simulation import Cell, Study, tables
 
 STUDY = Study(1000, 0)
@@ -79,22 +76,17 @@ def test_the_bracket_is_in_order_and_in_the_class(digits, sparsity, correlation)
 @pytest.mark.parametrize(("s", "rho"), [(1, 30), (8, 100), (40, 100), (300, 100), (12, sqrt(600))])
 def test_the_worst_case_found_is_reproduced_on_vectors(s, rho):
     found = minimax.worst_found(STUDY, s=s, d=600, rho=rho)
-    sizes = [size for size, count in found.blocks for _ in range(count)]
-    theta = found.height * (np.arange(600) < found.spikes)
-    if found.signal == "has both signs in a block":
-        theta[: found.spikes // 2] *= -1
-    if found.signal == "avoids the blocks":
-        theta = theta[::-1]
-    y = theta + cv.Blocks(600, sizes or 1).sample(6000, 1)
+    cell = Cell(found.noise, s, {"none": sum}, placements=[found.placement], signals=[found.shape])
+    theta = cell.theta(found.placement, found.height)
+    y = theta + found.noise.sample(6000, 1)
     errors = (minimax.estimate(y, s=s, rho=rho, sigma=1) - np.linalg.norm(theta)) ** 2
     assert abs(errors.mean() - found.risk) < 4 * np.hypot(stats.sem(errors), found.se)
 
 
 def test_the_search_exposes_a_rule_that_ignores_the_correlation():
     sizes = {"s": 100, "d": 10**4}
-    rule = Rule.of(**sizes, rho=100)
-    cases = every_case(rule.s, rule.d, 1000, rule.thresholds, 2000, 0)
-    blind = max((with_risk(case, rule(excess)) for case, excess in cases), key=lambda x: x.risk)
+    rule = partial(minimax.estimate, s=100, rho=100, sigma=1)
+    blind = minimax.worst_found(Study(50, 0), **sizes, rho=1000, method=rule)
     told = minimax.worst_found(STUDY, **sizes, rho=1000)
     assert blind.risk - told.risk > 4 * np.hypot(blind.se, told.se)
 

@@ -9,7 +9,8 @@ from scipy import stats
 
 from sparsenorm import covariance as cv
 from sparsenorm import estimate_norm, estimators, minimax
-from sparsenorm.minimax import _search
+from sparsenorm.minimax import _quick
+from sparsenorm.minimax.searching import Members
 from sparsenorm.simulation import Cell, Study
 
 
@@ -33,7 +34,8 @@ def test_worst_found_tries_a_few_large_blocks():
         for size, count in ((497_000, 2), (333_000, 3), (250_000, 4))
     ]
     found, other = minimax.worst_found(study, **sizes), study.table(cells).nlargest(1, "risk")
-    assert {2, 3} <= {count for _, size, count, _ in _search._layouts(**sizes) if size > 10**5}
+    runs = [run for noise in Members(**sizes, all_ones=True).survey() for run in noise.runs]
+    assert {2, 3} <= {count for size, _, count in runs if size > 10**5}
     assert found.risk > other.risk.item() - 4 * other.se.item()
 
 
@@ -45,7 +47,7 @@ def test_the_lower_bound_does_not_fall_as_s_grows():
 @pytest.mark.parametrize(("count", "height"), [(9, 0), (40, 3.5), (10**6, 0), (10**12, 0)])
 def test_the_stand_in_draws_have_the_mean_and_variance_of_the_excesses(count, height):
     thresholds, n = [0.0, 2.0, 9.0], 20_000
-    drawn = _search._Draws(thresholds, n, np.random.default_rng(0)).several(count, height, "")
+    drawn = _quick._Draws(thresholds, n, np.random.default_rng(0)).many(count, height, "")
     for t, column in zip(thresholds, drawn.T, strict=True):
         mean, square = (
             sum(
@@ -75,7 +77,7 @@ def test_a_last_digit_does_not_change_the_draws(count):
     """Processors differ in the last digit of exp, which must not put the generator out of step."""
 
     def drawn(height):
-        return _search._Draws([0, 2, 4], 20, np.random.default_rng(0)).several(count, height, "")
+        return _quick._Draws([0, 2, 4], 20, np.random.default_rng(0)).many(count, height, "")
 
     for height in np.linspace(0.1, 3, 30):
         assert np.allclose(drawn(height), drawn(height * (1 + 4e-16)), rtol=1e-7, atol=0)

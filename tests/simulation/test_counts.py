@@ -59,6 +59,22 @@ def test_the_groups_describe_the_signal_of_the_direct_route(data, d, shape, alig
     assert found == expected
 
 
+@given(st.data(), st.integers(1, 200), st.sampled_from(["first", "alternating", "last"]))
+def test_the_groups_describe_the_other_placements_up_to_the_sign_of_a_block(data, d, placement):
+    s, shape = data.draw(st.integers(1, d)), data.draw(st.sampled_from(list(SHAPES)))
+    listed = st.lists(st.integers(1, max(1, d // 5)), min_size=1, max_size=min(5, d))
+    noise = Blocks(d, data.draw(st.integers(1, d) | listed))
+    cell = Cell(noise, s, {"any": np.sum}, signals=[shape], placements=[placement])
+
+    def kind(values):
+        return min(tuple(sorted(sign * np.asarray(values))) for sign in (1, -1))
+
+    found = Counter()
+    for content, count in _groups.groups(noise, s, shape, placement).items():
+        found[kind([height for height, copies in content for _ in range(copies)])] += count
+    assert found == Counter(map(kind, np.split(cell.theta(placement, 1), noise._starts[1:])))
+
+
 @pytest.mark.parametrize("size", [1, 7, 1000, 10**11])
 @pytest.mark.parametrize("s", [10**7, 10**11 + 3, HUGE])
 def test_spikes_too_many_to_list_have_the_norm_and_the_noise_of_random_signs(size, s):

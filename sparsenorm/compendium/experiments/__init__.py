@@ -6,6 +6,7 @@ from sparsenorm.compendium.experiments._bounds import (
     instances,
     lower_bounds_for,
 )
+from sparsenorm.compendium.experiments._detection import detection
 from sparsenorm.compendium.experiments._risks import (
     between,
     by_shape,
@@ -13,10 +14,12 @@ from sparsenorm.compendium.experiments._risks import (
     means,
     spread_of_energy,
 )
-from sparsenorm.compendium.experiments._testing import detectable_radius, detection, testing_risk
+from sparsenorm.compendium.experiments._testing import detectable_radius, testing_risk
+from sparsenorm.compendium.experiments._worst import WorstCases, worst_cases
 from sparsenorm.simulation.tables import summary
 
 __all__ = [
+    "WorstCases",
     "between",
     "by_shape",
     "computable",
@@ -30,4 +33,5 @@ __all__ = [
     "spread_of_energy",
     "summary",
     "testing_risk",
+    "worst_cases",
 ]

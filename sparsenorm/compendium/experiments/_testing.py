@@ -12,7 +12,7 @@ from sparsenorm import estimators, rates
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import is_marked, takes_scores
 from sparsenorm.covariance import NoiseModel
-from sparsenorm.simulation import Cell, Study, Truth, rejection, tables, value
+from sparsenorm.simulation import Cell, Study, Truth, tables, value
 
 
 def _mistake(rejected: Any, truth: Truth) -> Any:
@@ -80,69 +80,3 @@ def detectable_radius(study: Study, cell: Cell, eta: float) -> pd.DataFrame:
     }
     found = study.detectable([replace(cell, methods=tests)], power=1 - eta / 2)
     return found.assign(risk=found.norm / cell.sigma, se=found.se / cell.sigma)
-
-
-def _pvalues(result: Any, _: Truth) -> FloatArray:
-    """Loss: the p-value, or -1 for a test that only says yes or no."""
-    values = np.asarray(getattr(result, "pvalue", result))
-    if values.max() > 1:
-        raise ValueError(f"a p-value is at most 1, got {values.max():g}")
-    return np.full(values.shape, -1.0) if values.dtype.kind == "b" else values
-
-
-def detection(study: Study, cell: Cell, alpha: float = 0.05, power: float = 0.8) -> pd.DataFrame:
-    """Compare tests: first their false alarms, and then the length that each detects.
-
-    Parameters
-    ----------
-    study : simulation.Study
-        Pure noise is drawn ten times as often as it says, from the next seed.
-    cell : simulation.Cell
-        Its methods return p-values, or True for a rejection. Its loss is not used.
-    alpha : float
-        The level.
-    power : float
-        The power that is wanted, at the worst of the cell's signals and placements.
-
-    Returns
-    -------
-    pandas.DataFrame
-        For each `method`: `false_alarms` at the nominal level, the `length` over sigma that it
-        detects, their standard errors, and the `level` at which that length holds.
-
-    Notes
-    -----
-    A p-value is compared with its own `alpha`-quantile under pure noise, so the level is "matched".
-    If many p-values tie there, only smaller ones reject, and the level may be "lower". A test runs
-    at "its own" level if it has no p-values, or if under ten of the draws should reject. If that
-    level is over `alpha` by three standard errors, it is "too high", and the length is left out.
-    The standard error of a length leaves out the smaller one of the quantile.
-    """
-    many = replace(study, replications=10 * study.replications, seed=study.seed + 1)
-
-    def measured(null: Cell, loss: Any, quantile: float | None = None) -> list[float]:
-        return list(
-            many.table([replace(null, loss=loss)], quantile=quantile)[["risk", "se"]].iloc[0]
-        )
-
-    rows, slack = [], 3 * (alpha / many.replications) ** 0.5
-    for name, method in cell.methods.items():
-        alone = replace(cell, methods={name: method})
-        null = replace(alone, heights=[0], placements=["scattered"], signals=["equal"])
-        rate, se = measured(null, partial(rejection, alpha=alpha))
-        cut, level = measured(null, _pvalues, alpha)[0], "matched"
-        if cut < 0 or alpha * many.replications < 10:
-            cut, level = alpha, "too high" if rate - 3 * se > alpha else "its own"
-        elif measured(null, partial(rejection, alpha=cut))[0] > alpha + slack * (cut <= alpha):
-            # The draws are the same, so ties cause the excess. Only a nominal cut may keep some.
-            cut = np.nextafter(cut, -1)
-            level = (
-                "lower"
-                if measured(null, partial(rejection, alpha=cut))[0] < alpha - slack
-                else level
-            )
-        found = study.detectable([replace(alone, loss=partial(rejection, alpha=cut))], power=power)
-        length = found[["norm", "se"]].iloc[0] / (np.nan if level == "too high" else cell.sigma)
-        rows.append((name, rate, se, *length, level))
-    columns = ["method", "false_alarms", "false_alarms_se", "length", "length_se", "level"]
-    return pd.DataFrame(rows, columns=columns)
