@@ -188,7 +188,7 @@ def compare_groups(
     The p-value comes from permuting the labels, and serves sparse and broad differences alike. Its
     level holds for exchangeable samples, whatever their law (Proposition S13). If the groups
     differ in spread it is approximate, and the result has a warning. If the features are skewed
-    as well, a bootstrap must agree too. That needs two samples of each group in every stratum.
+    as well, a bootstrap must agree too.
 
     With :math:`\delta_j` the difference of means in feature :math:`j`, and :math:`\sigma_j` its
     standard deviation within groups and strata, the effect is

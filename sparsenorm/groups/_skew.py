@@ -5,25 +5,35 @@ equal means are drawn from the pooled residuals, with the groups' spreads as the
 only ever raises the p-value, so Proposition S13 still holds. All of it is empirical.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
-from sparsenorm._core.checks import FloatArray, IntArray
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.groups._design import Design
 
 _MOST_DRAWS = 499
 _SHUFFLES = 50
 _LEAST_RATIO = 1.25  # Closer spreads hardly move the level.
+_LEAST_GAP = 1.3  # Standard deviations of the shuffles, by which the groups must differ.
+_FEWEST = 4  # Samples of the narrow group in a stratum. Fewer show mostly the wide group's noise.
 _SHARES = [0.3, 0.3, 0.2, 0.2]  # Of the level, for the two sums and the two largest scores.
+
+
+def _skewness(x: FloatArray) -> FloatArray:
+    """That of each feature."""
+    x = x - x.mean(axis=0)
+    squares = x**2
+    return np.asarray(np.mean(squares * x, axis=0) / (squares.mean(axis=0) + 1e-24) ** 1.5)
 
 
 def _is_skewed(residuals: FloatArray) -> bool:
     """Whether the features' mean squared skewness is well above that of normal samples."""
     n, d = residuals.shape
-    squares = residuals**2
-    skewness = np.mean(squares * residuals, axis=0) / squares.mean(axis=0) ** 1.5
     by_chance = 6 * (n - 2) / ((n + 1) * (n + 3))
-    return bool(np.mean(skewness**2) > by_chance * (1 + 4 / np.sqrt(d)) + min(0.5, n / 60))
+    bar = by_chance * (1 + 4 / np.sqrt(d)) + min(0.5, n / 60)
+    return bool(np.mean(_skewness(residuals) ** 2) > bar)
 
 
 def _log_ratio(residuals: FloatArray, second: NDArray[np.bool_]) -> float:
@@ -33,57 +43,120 @@ def _log_ratio(residuals: FloatArray, second: NDArray[np.bool_]) -> float:
     return float(np.median(np.log(second_sd / first_sd)))
 
 
-def _residuals(x: FloatArray, cells: list[IntArray]) -> FloatArray:
-    """Each sample less the mean of its cell: those of its own group and stratum."""
-    residuals = np.empty_like(x)
-    for at in cells:
-        residuals[at] = x[at] - x[at].mean(axis=0)
+def _residuals(x: FloatArray, design: Design) -> FloatArray:
+    """What least squares leaves, once it has fitted the strata and the groups."""
+    unit = design.contrast / np.linalg.norm(design.contrast)
+    return np.asarray(design.centred(x) - np.outer(unit, unit @ x))
+
+
+def _skewed_residuals(x: FloatArray, design: Design) -> FloatArray:
+    """Residuals that keep their skew in strata, whose means share an outlier among few samples."""
+    residuals = _residuals(x, design)
+    if len(design.strata) > 1:
+        for at in design.strata:
+            residuals[at] -= np.median(residuals[at], axis=0)
+        for group in (design.second, ~design.second):
+            residuals[group] -= np.median(residuals[group], axis=0)
     return residuals
 
 
-def _welch(x: FloatArray, design: Design, cells: list[IntArray]) -> FloatArray:
+def _welch(x: FloatArray, design: Design) -> FloatArray:
     """The sum and the largest of the squared z-scores, for each sign of the difference.
 
     Skew inflates one sign only. A fold change has the other, and so keeps its power.
     """
     members = np.array([~design.second, design.second], dtype=float)
-    dofs = members.sum(axis=1, keepdims=True) - len(design.strata)
+    dofs = members @ (1 - design.leverage[:, None])
     weights = members @ design.contrast[:, None] ** 2
-    parts = weights * (members @ _residuals(x, cells) ** 2) / dofs + 1e-12
+    parts = weights * (members @ _residuals(x, design) ** 2) / dofs + 1e-12
     dof = parts.sum(axis=0) ** 2 / np.sum(parts**2 / dofs, axis=0)
     t = design.contrast @ x / np.sqrt(parts.sum(axis=0))
     squares = (dof - 0.5) * np.log1p(t**2 / dof) * np.array([t > 0, t < 0])
     return np.concatenate([squares.sum(axis=1), squares.max(axis=1)])
 
 
-def pvalue_if_skewed(x: FloatArray, design: Design, draws: int, seed: int, pvalue: float) -> float:
-    """The bootstrap's p-value, or 0 where it is not called for or no draw contradicts `pvalue`."""
-    second = design.second
-    cells = [at[second[at] == group] for at in design.strata for group in (False, True)]
-    if pvalue > 0.5 or min(map(len, cells)) < 2:
-        return 0.0
-    residuals = _residuals(x, cells)
-    varies = residuals.std(axis=0) > 1e-12
-    x, residuals = x[:, varies], residuals[:, varies]
-    if not varies.any():
-        return 0.0
+def _null_groups(
+    x: FloatArray, design: Design, draws: int, rng: np.random.Generator
+) -> Iterator[FloatArray]:
+    """Studies with equal means, or none unless the samples are skewed and the spreads differ."""
+    second, residuals = design.second, _skewed_residuals(x, design)
     seen = _log_ratio(residuals, second)
     pool = residuals / np.where(second, np.exp(seen), 1)[:, None]
     if not _is_skewed(pool):
-        return 0.0
-
+        return
     # A small group of skewed samples looks narrower than it is. Shuffles show by how much.
-    rng = np.random.default_rng(seed)
-    shuffled = (_residuals(rng.permutation(pool), cells) for _ in range(_SHUFFLES))
+    shuffled = (_skewed_residuals(rng.permutation(pool), design) for _ in range(_SHUFFLES))
     usual = [_log_ratio(rows, second) for rows in shuffled]
     log_ratio = seen - np.mean(usual)
-    if abs(log_ratio) < max(1.3 * np.std(usual), np.log(_LEAST_RATIO)):
-        return 0.0
+    if abs(log_ratio) < max(_LEAST_GAP * np.std(usual), np.log(_LEAST_RATIO)):
+        return
     spreads = np.where(second, np.exp(log_ratio), 1)[:, None]
-    pool = residuals / spreads
-    picks = rng.integers(len(pool), size=(min(draws, _MOST_DRAWS), len(pool)))
-    null = np.array([_welch(spreads * pool[rows], design, cells) for rows in picks])
-    reaching = np.sum(null >= _welch(x, design, cells), axis=0)
+    pooled = second == (log_ratio > 0)  # The wide group, to begin with.
+    for at in design.strata:
+        pooled[at] |= np.count_nonzero(~pooled[at]) >= _FEWEST
+    pool = (residuals / spreads)[pooled]
+    pool -= pool.mean(axis=0)
+    for _ in range(draws):
+        yield spreads * rng.choice(pool, len(x))
+
+
+def _null_pairs(
+    x: FloatArray, design: Design, draws: int, rng: np.random.Generator
+) -> Iterator[FloatArray]:
+    """Studies with equal means, or none unless the pairs' differences are skewed.
+
+    Pairs hide the groups' spreads, but equal laws would make their differences symmetric. One
+    feature has too few of them to show its law, so each keeps only its ranks, in the law of all.
+    """
+    differences = x[design.second] - x[~design.second]
+    (n, d), medians = differences.shape, np.median(differences, axis=0)
+    centred = differences - medians
+    if not _is_skewed(centred):
+        return
+    # The long tails may all be on one side, or each opposite its median, as a mean of 0 has it.
+    guesses = np.array([np.ones(d), -np.ones(d), np.where(medians > 0, -1, 1)])
+    flipped = (centred * rng.choice([-1, 1], (n, 1)) for _ in range(_SHUFFLES))
+    usual = np.std([guesses @ _skewness(rows) for rows in flipped], axis=0)
+    gaps = guesses @ _skewness(centred) / (usual + 1e-12)
+    if gaps.max() < _LEAST_GAP:
+        return
+    signs = guesses[gaps.argmax()]
+    sizes = np.abs(centred)
+    scales = np.maximum(np.median(sizes, axis=0), sizes.mean(axis=0) / 4) + 1e-12  # For ties.
+    pool = signs * centred / scales
+    law, ranks = np.sort(pool, axis=None) - pool.mean(), pool.argsort(axis=0).argsort(axis=0)
+    for _ in range(draws):
+        places = d * rng.choice(ranks, len(x)) + rng.integers(d, size=x.shape)
+        yield design.second[:, None] * signs * law[places]
+
+
+def _as_pairs(x: FloatArray, design: Design) -> tuple[FloatArray, Design]:
+    """Each stratum that holds both groups, as the pair of their means."""
+    second = design.second
+    mixed = [at for at in design.strata if second[at].any() and not second[at].all()]
+    means = [x[at[second[at] == group]].mean(axis=0) for at in mixed for group in (False, True)]
+    places = np.arange(len(means))
+    return np.array(means), Design(places % 2 == 1, list(places.reshape(-1, 2)))
+
+
+def pvalue_if_skewed(x: FloatArray, design: Design, draws: int, seed: int, pvalue: float) -> float:
+    """The bootstrap's p-value, or 0 where it is not called for or no draw contradicts `pvalue`."""
+    pairs = sum(len(at) == 2 and design.second[at].sum() == 1 for at in design.strata)
+    null_studies = _null_groups
+    if 4 * pairs > len(x):  # Most samples are in pairs.
+        x, design = _as_pairs(x, design)
+        null_studies = _null_pairs
+    free, second = 1 - design.leverage, design.second
+    if pvalue > 0.5 or min(free[second].sum(), free[~second].sum()) < 0.25:  # A group of one.
+        return 0.0
+    x = x[:, _residuals(x, design).std(axis=0) > 1e-12]
+    if not x.size:
+        return 0.0
+    studies = null_studies(x, design, min(draws, _MOST_DRAWS), np.random.default_rng(seed))
+    null = np.array([_welch(study, design) for study in studies])
+    if not len(null):
+        return 0.0
+    reaching = np.sum(null >= _welch(x, design), axis=0)
     if not reaching.min():
         return 0.0
     return float(min(1, *((1 + reaching) / (1 + len(null)) / _SHARES)))

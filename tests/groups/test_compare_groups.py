@@ -225,7 +225,10 @@ def test_bad_input_is_named(samples, groups, options, cause):
         sn.compare_groups(samples, groups, **options)
 
 
-@pytest.mark.parametrize(("wide", "narrow", "strata"), [(5, 9, 1), (10, 10, 1), (6, 30, 2)])
+@pytest.mark.parametrize(
+    ("wide", "narrow", "strata"),
+    [(5, 9, 1), (10, 10, 1), (6, 30, 2), (12, 12, 3), (12, 12, 6), (8, 16, 8), (12, 12, 12)],
+)
 def test_skewed_groups_of_unequal_spread_keep_the_level_at_any_sizes(wide, narrow, strata):
     rng, groups = np.random.default_rng(1), np.repeat([0, 1], [wide, narrow])
     layers = np.arange(len(groups)) % strata
@@ -235,3 +238,10 @@ def test_skewed_groups_of_unequal_spread_keep_the_level_at_any_sizes(wide, narro
         found = sn.compare_groups(x, groups, strata=layers, n_resamples=99, rng=rng)
         rejected += found.pvalue <= 0.05
     assert rejected <= 6  # Permuting alone rejects over half.
+
+
+def test_a_fold_change_in_skewed_pairs_is_still_found():
+    rng, groups = np.random.default_rng(0), labels(12, 12)
+    x = np.exp(rng.standard_normal((24, 100)) + 0.5 * groups[:, None])
+    found = sn.compare_groups(x, groups, strata=np.arange(24) % 12, n_resamples=199, rng=0)
+    assert found.pvalue <= 0.05
