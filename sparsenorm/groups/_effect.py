@@ -15,6 +15,7 @@ from sparsenorm.groups._design import Design
 _CHUNK = 2**13  # Features, times samples left out, that are worked on at once.
 _FEWEST_DOF = 4  # With fewer, one sample less leaves 1 / variance without a mean.
 _HEAVY = 3, 4.5  # Excess kurtosis, in small and in large studies. Laplace's law has 3.
+_UNSEEN = 2  # A sample shows only part of its kurtosis. This covers Student's law on 3 degrees.
 _SKEWED = 0.145  # Mean skewness, over the root of the degrees of freedom. Chosen by simulation.
 
 
@@ -104,7 +105,7 @@ def _excess_kurtosis(residuals: FloatArray, design: Design) -> float:
     return float(2 * dof**2 * (fall - gaussian))
 
 
-def _has_heavy_tails(residuals: FloatArray, design: Design) -> bool:
+def _has_heavy_tails(residuals: FloatArray, design: Design, kurtosis: float) -> bool:
     """Whether the residuals have outliers, or lean to one side in most features.
 
     A small sample misses most outliers, but still shows the skew that comes with them.
@@ -116,7 +117,7 @@ def _has_heavy_tails(residuals: FloatArray, design: Design) -> bool:
     skewness = np.mean(np.mean(squares * residuals, axis=0) / squares.mean(axis=0) ** 1.5)
     by_chance = 3 * math.sqrt(6 / residuals.size)
     is_skewed = abs(skewness) > max(_SKEWED * math.sqrt(dof), by_chance)
-    return bool(is_skewed or _excess_kurtosis(residuals, design) > bar)
+    return bool(is_skewed or kurtosis > bar)
 
 
 def effect_of(
@@ -143,11 +144,14 @@ def effect_of(
     # Heavy tails raise the mean of 1 / variance. The bias shows some of that, and a sample that
     # misses the tails understates its error too. The three constants were chosen by simulation.
     allowance = min(2 * max(bias, 0) + reach / 4, whole * 2 / (dof + 2))
+    # To first order they raise it by kurtosis / dof, however many features there are.
+    kurtosis = _excess_kurtosis(residuals, design)
+    allowance = max(allowance, -whole * math.expm1(-_UNSEEN * max(kurtosis, 0) / dof))
 
     # The clear features alone give a low end: take the critical t off each, and allow for its SD.
     sizes = difference[clear] ** 2 / squares.sum(axis=0)[clear]
     least = sizes @ (1 - critical / np.abs(t[clear])) ** 2 * special.chdtri(dof, 1 - alpha / 2) / d
-    heavy_tails = _has_heavy_tails(residuals, design)
+    heavy_tails = _has_heavy_tails(residuals, design, kurtosis)
     low = max(whole - allowance - reach, least)
     # The SDs' error is a factor, so it reaches further up than down. It is at most that of one SD.
     centre = max(whole, low)

@@ -199,3 +199,13 @@ def test_five_skewed_samples_a_group_get_no_effect_though_they_show_few_outliers
         skewed = sign * rng.exponential(size=(10, 400)) + groups[:, None]
         assert compare(skewed, groups).effect is None
     assert compare(rng.laplace(size=(10, 400)) + groups[:, None], groups).effect is not None
+
+
+@pytest.mark.parametrize(("size", "degrees"), [(5, 3), (8, 3), (12, 4)])
+def test_symmetric_heavy_tails_do_not_lift_the_interval_past_the_effect(size, degrees):
+    """Many features make the error small, and leave the bias as it is."""
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], size)
+    for _ in range(10):
+        noise = rng.standard_t(degrees, (2 * size, 1000)) / stats.t(degrees).std()
+        interval = compare(noise + 2 * groups[:, None], groups).effect_interval
+        assert interval is None or interval[0] <= 2 <= interval[1]
