@@ -21,14 +21,22 @@ PROVED_IF_GAUSSIAN = "Its tails are fitted. If it is Gaussian, the answer is pro
 
 
 def log_pvalue(y: FloatArray, setting: Setting, shape: Shape) -> FloatArray:
-    """By Markov's inequality, k scores pass t with chance at most d p(t) / k."""
+    """By Markov's inequality, k scores pass t with chance at most d p(t) / k.
+
+    To reject at a level, every law that counts at that level must reject.
+    """
     ranks = np.array([k for k in _SHARES if k <= setting.d])
     error = shape.rounding[..., None]
     sizes = setting.standardize(np.maximum(np.abs(y) - error, 0) if error.any() else np.abs(y))
     sizes.sort(axis=-1)
     allowed = np.array([k * _SHARES[k] / setting.d for k in ranks])
-    log_p = shape.log_tail(sizes[..., -ranks]) - np.log(allowed)
-    return np.asarray(np.minimum(log_p.min(axis=-1), 0))
+    top = sizes[..., -ranks]
+    log_p = np.array(np.minimum(np.min(shape.log_tail(top) - np.log(allowed), axis=-1), 0))
+    small = log_p < shape.log_levels.max(axis=-1)
+    shape = Shape(*(field[small] for field in shape))
+    by_law = np.min(shape.log_tails(top[small]) - np.log(allowed), axis=-1)
+    log_p[small] = np.maximum(log_p[small], np.minimum(by_law, shape.log_levels).max(axis=-1))
+    return log_p
 
 
 def interval(
@@ -39,6 +47,7 @@ def interval(
     The signal is at least what lies beyond the largest noise. It is at most the length of the s
     largest scores, plus what the noise can have taken away from them.
     """
+    shape = shape.at_level(alpha)
     error = shape.rounding[..., None]
     sizes = np.abs(y)
     unit = np.maximum(sizes.max(axis=-1, keepdims=True), np.finfo(float).tiny)  # No overflow.

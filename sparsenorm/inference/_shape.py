@@ -11,6 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray, IntArray
@@ -30,6 +31,8 @@ _SCALES = np.outer(MEDIAN_SIZE / special.stdtrit(_DEGREES, 0.75), _FACTORS)
 _MOST = 20_000  # More scores would show only that the grid, or Student's law, is not exact.
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
 _CAUTION = 2.5  # The law that is used is the heaviest within this much of the best `evidence`.
+_LEVEL = 0.05  # That caution serves down to this level.
+_GROWTH = 7.0  # Below it, the caution grows by so much for each factor of e.
 _SKEW = 2.5  # Over the root of d. Chance gives independent Gaussian scores about 1.2.
 _COPIES = 10  # The caution allows for so many copies of each value. Further ones do not count.
 _ROWS = 256  # Vectors that are fitted at once.
@@ -38,7 +41,8 @@ _ROWS = 256  # Vectors that are fitted at once.
 class Shape(NamedTuple):
     """For each vector, the cautious law: Student's, on `_DEGREES[law]`, with this `scale`.
 
-    Sizes up to the `offset` count as 0.
+    Sizes up to the `offset` count as 0. Smaller levels than 0.05 call for heavier laws: `scales`
+    has every law's scale on its last axis, and `log_levels` the level from which down it counts.
 
     `evidence` is twice the log likelihood ratio of the best law against the normal one. `sigma`
     is the best law's standard deviation, and `width` the one that the median suggests. All are in
@@ -48,6 +52,8 @@ class Shape(NamedTuple):
     law: IntArray
     scale: FloatArray
     offset: FloatArray
+    scales: FloatArray
+    log_levels: FloatArray
     evidence: FloatArray
     sigma: FloatArray
     width: FloatArray
@@ -70,10 +76,28 @@ class Shape(NamedTuple):
         beyond = np.maximum(sizes - self.offset[..., None], 0)
         return student_log_tail(beyond / scale, self.degrees[..., None])
 
+    def log_tails(self, sizes: FloatArray) -> FloatArray:
+        """`log_tail` under every law, along a new last axis but one."""
+        scales = np.where(self.scales > 0, self.scales, np.inf)[..., None]
+        beyond = np.maximum(sizes - self.offset[..., None], 0)[..., None, :]
+        return student_log_tail(beyond / scales, _DEGREES[:, None])
+
+    def with_law(self, law: IntArray) -> "Shape":
+        """Another law for each vector, at the scale that fits it best."""
+        scale = np.take_along_axis(self.scales, law[..., None], axis=-1)[..., 0]
+        return self._replace(law=law, scale=scale)
+
+    def at_level(self, alpha: float) -> "Shape":
+        """The heaviest law that counts at this level."""
+        if alpha >= _LEVEL:
+            return self
+        return self.with_law(_last(self.log_levels >= math.log(alpha)))
+
     def as_gaussian(self) -> "Shape":
         """The normal law that has the same median size."""
         law, offset = np.zeros_like(self.law), np.zeros_like(self.offset)
-        return self._replace(law=law, scale=self.width, offset=offset)
+        never = np.full_like(self.log_levels, -np.inf)
+        return self._replace(law=law, scale=self.width, offset=offset, log_levels=never)
 
     def as_setting(self, setting: Setting, at: tuple[int, ...] = ()) -> Setting:
         """The setting in which the law of one vector is known. It allows every correlation."""
@@ -81,6 +105,11 @@ class Shape(NamedTuple):
         margin = Margin("student", max(float(_DEGREES[law]), _FEWEST)) if law else GAUSSIAN
         sigma = float((self.scale[at] + self.offset[at] / 4) * _SDS[law])
         return replace(setting, margin=margin, sigma=sigma or None, rho=setting.known.trace)
+
+
+def _last(marked: NDArray[np.bool_]) -> IntArray:
+    """The position of the last mark on the last axis."""
+    return np.asarray(marked.shape[-1] - 1 - marked[..., ::-1].argmax(axis=-1))
 
 
 @cache
@@ -103,11 +132,14 @@ def _fitted(sizes: FloatArray, median: FloatArray, trust: FloatArray) -> Shape:
     fits = (_log_chances() @ (weight * counts.T)).reshape(len(_FACTORS), len(_DEGREES), n)
     profile, rows = fits.max(axis=0), np.arange(n)
     best = profile.argmax(axis=0)
-    allowed = profile >= profile[best, rows] - _CAUTION
-    safe = len(_DEGREES) - 1 - allowed[::-1].argmax(axis=0)
-    scale, best_scale = (width * _SCALES[i, fits[:, i, rows].argmax(axis=0)] for i in (safe, best))
+    excess = (profile[best, rows] - profile).T - _CAUTION
+    safe = _last(excess <= 0)
+    scales = width[:, None] * _SCALES[np.arange(len(_DEGREES)), fits.argmax(axis=0).T]
+    log_levels = math.log(_LEVEL) - np.maximum(excess, 0) / _GROWTH
+    log_levels[np.arange(len(_DEGREES)) < safe[:, None]] = -np.inf  # Lighter laws never count.
     evidence = profile[best, rows] - profile[0]
-    return Shape(safe, scale, np.zeros(n), evidence, best_scale * _SDS[best], width, np.zeros(n))
+    scale, sigma = scales[rows, safe], scales[rows, best] * _SDS[best]
+    return Shape(safe, scale, np.zeros(n), scales, log_levels, evidence, sigma, width, np.zeros(n))
 
 
 def _either_side(z: FloatArray) -> Shape:
@@ -127,7 +159,7 @@ def _either_side(z: FloatArray) -> Shape:
     longer = _fitted(above, above[:, above.shape[1] // 2], trust[skewed])
     longer = longer._replace(offset=np.maximum(side[:, 0], 0))
     heavier = longer.quantile(0.05 / d) > both.quantile(0.05 / d)[skewed]
-    for own, other in zip(both[:3], longer, strict=False):
+    for own, other in zip(both[:5], longer, strict=False):
         own[skewed[heavier]] = other[heavier]
     both.evidence[skewed] = np.maximum(both.evidence[skewed], longer.evidence)
     return both
@@ -141,6 +173,7 @@ def fit_shape(y: FloatArray, setting: Setting) -> Shape:
         y = y + np.copysign(error[..., None], y) * (2 * (places * _GOLDEN % 1) - 1)
     z = setting.standardize(y).reshape(-1, setting.d)
     parts = [_either_side(z[i : i + _ROWS]) for i in range(0, max(len(z), 1), _ROWS)]
-    shape = Shape(*(np.concatenate(x).reshape(y.shape[:-1]) for x in zip(*parts, strict=True)))
-    floor = (setting.sigma or 0) / _SDS[shape.law]
-    return shape._replace(scale=np.asarray(np.maximum(shape.scale, floor)), rounding=error)
+    fields = (np.concatenate(x) for x in zip(*parts, strict=True))
+    shape = Shape(*(x.reshape(y.shape[:-1] + x.shape[1:]) for x in fields))
+    scales = np.maximum(shape.scales, (setting.sigma or 0) / _SDS)
+    return shape._replace(scales=scales, rounding=error).with_law(shape.law)

@@ -208,3 +208,12 @@ def test_an_offset_is_named_and_a_short_vector_keeps_its_tall_scores():
 def test_long_blocks_of_skewed_noise_keep_the_level():
     y = np.exp(sn.covariance.Blocks(1000, 40).sample(3000, 0)) - np.exp(0.5)
     assert np.mean(sn.signal_test(y).pvalue <= 0.05) < 0.07
+
+
+def test_small_levels_hold_for_heavy_tails_in_blocks():
+    y = cv.Copula(cv.Blocks(1000, 10), "student:3").sample(2000, 0)
+    pvalues = sn.signal_test(y).pvalue
+    for alpha in (0.01, 0.001):
+        most = alpha + 3 * np.sqrt(alpha / len(y))
+        assert np.mean(pvalues <= alpha) <= most
+        assert np.mean(sn.norm_interval(y, alpha=alpha).low > 0) <= most
