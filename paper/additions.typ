@@ -207,19 +207,19 @@ $ ell(sigma) &= max{ (sum_i (abs(Y_i) - sigma tau sqrt(v_i))_+^2)^(1\/2), thick
 
 #proposition(8)[interval with $sigma$ unknown][
   Compute $a$, $b$, $tau$ and $E_+$ at level $0.8 alpha$, in either way, and put $E' = E(0.12 alpha; T - s, rho)$. Let $R_m$ be $norm(Y)^2$ less its $m$ largest
-  terms. Fix $k$ with $s < k <= d$, let $K$ be the $k$-th smallest $abs(tilde(Y)_i)$, and let $q$ solve
-  $C(q; k - s, d - s) = 0.2 alpha$. Put
-  $ overline(sigma) = min{K / q, thick min_m sqrt(R_m / (E' - m tau^2))}, $
+  terms. Fix $k$ with $s < k <= d$, let $K$ be the $k$-th smallest $abs(tilde(Y)_i)$, and let $z$ solve
+  $C(z; k - s, d - s) = 0.2 alpha$. Put
+  $ overline(sigma) = min{K / z, thick min_m sqrt(R_m / (E' - m tau^2))}, $
   over those $m >= 0$ with a positive denominator. For every $sigma$ and every $Sigma$ in the class,
   $PP(ell(overline(sigma)) <= norm(theta) <= overline(sigma) b + sqrt(A_s)) >= 1 - alpha$. The same holds
-  without the term $K \/ q$. If no term is left, the interval is $[0, oo)$.
+  without the term $K \/ z$. If no term is left, the interval is $[0, oo)$.
 ]
 #proof[
   Fix a set $U$ of $d - s$ coordinates on which $theta$ vanishes. Keep the first four events of the last proof.
   Replace the fifth by $sum_(i in U) eps_i^2 >= E'$, which fails with no greater chance than was allowed
   for it, by Proposition S3 and $sum_(i in U) v_i >= T - s$. Add a sixth, which fails with chance at most
-  $0.2 alpha$: fewer than $k - s$ of the $i in U$ have $abs(tilde(eps)_i) <= q$. Suppose all six hold. Then fewer
-  than $k$ of all the $abs(tilde(Y)_i)$ are at most $sigma q$, so $sigma < K \/ q$. Dropping $m$ terms removes at
+  $0.2 alpha$: fewer than $k - s$ of the $i in U$ have $abs(tilde(eps)_i) <= z$. Suppose all six hold. Then fewer
+  than $k$ of all the $abs(tilde(Y)_i)$ are at most $sigma z$, so $sigma < K \/ z$. Dropping $m$ terms removes at
   most $m sigma^2 tau^2$ from $sum_(i in U) Y_i^2$, so $R_m >= sigma^2 (E' - m tau^2)$. Thus
   $sigma <= overline(sigma)$. The three inequalities of the last proof that do not use the fifth event remain
   true when $sigma$ is replaced by a larger number.
@@ -252,13 +252,13 @@ Proposition S1 holds for this noise too, since an even function of $tilde(eps)_i
   Write $c(x) = sqrt(1 \/ x - 1)$. For a cap $t$, let $mu_t$ be the mean of $min(G(Z)^2, t)$, and let $w_t$ bound its standard deviation. Propositions S7 and S8 hold with
   $ a = c(0.15 alpha) sqrt(L), quad b = min(c(0.35 alpha) sqrt(min(L, s)), thick sqrt(s) thin q(0.7 alpha \/ s)), quad tau = q(0.15 alpha \/ d), \
     E_+ = T mu_(tau^2) + c(0.2 alpha) thin rho thin w_(tau^2), wide E(x; T', rho) = max_t (T' mu_t - c(x) thin rho thin w_t)_+, $
-  where the maximum is over a fixed set of caps, and with $K \/ G(q)$ in place of the $K \/ q$ of Proposition S8.
+  where the maximum is over a fixed set of caps, and with $K \/ G(z)$ in place of the $K \/ z$ of Proposition S8.
 ]
 #proof[
   Those proofs use only that each event fails with at most its stated chance. By Mehler's formula, the covariance of $eps$ is a mixture of entrywise products of $Sigma$ with correlation matrices. By Schur's product theorem, its eigenvalues are at most the largest of $Sigma$.
   So $xi$ has variance at most $min(L, s)$, and Cantelli's inequality gives $a$ and the first term of $b$. The second term, and $tau$, come from the union bound, whose chance is halved for $b$ because $xi$ is symmetric.
   The capped energy $sum v_i min(tilde(eps)_i^2, t)$ has variance at most $rho^2 w_t^2$, by Proposition S1. It is never above $norm(eps)^2$, and equals it for $t = tau^2$ on the third event. Cantelli's inequality gives $E_+$ and $E$.
-  The count of the $abs(tilde(eps)_i) <= G(q)$ is the count of the $abs(Z_i) <= q$.
+  The count of the $abs(tilde(eps)_i) <= G(z)$ is the count of the $abs(Z_i) <= z$.
 ]
 #code[`_interval._limits` and `_energy.HeavyEnergy`, which bounds $w_t$ by an upper Riemann sum.]
 

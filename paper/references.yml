@@ -245,3 +245,22 @@ duchi:
   parent:
     type: periodical
     title: "arXiv:1804.08116"
+kotekalnull:
+  type: article
+  title: "Optimal estimation of the null distribution in large-scale inference"
+  author: ["Kotekal, S.", "Gao, C."]
+  date: 2024
+  parent:
+    type: periodical
+    title: "arXiv:2401.06350"
+caijin:
+  type: article
+  title: "Optimal rates of convergence for estimating the null density and proportion of nonnull effects in large-scale multiple testing"
+  author: ["Cai, T. T.", "Jin, J."]
+  date: 2010
+  page-range: 100-145
+  parent:
+    type: periodical
+    title: "The Annals of Statistics"
+    volume: 38
+    issue: 1

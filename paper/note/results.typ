@@ -80,37 +80,62 @@ The _refined rule_ is $sigma thin g_W (A)$. The two constants in $hat(rho)$ and 
 The approach to these limits is slow, so we also measured the risk at finite sizes (@error). Over #measured("G", "price_count") settings with $d = 10^3$ and $10^6$, none of them used in the fit, the refined rule's worst error found was
 #measured("G", "price_mean") times that of the better of our two rules that are told $rho$ and tuned for finite sizes (both are in the supplement), in the geometric mean. The largest ratio was #measured("G", "price_most").
 
-#shown("error_against_rho", width: 72%)[Worst squared error for $s = 10^4$ and $d = 10^8$. The lower bound is a Bayes risk. Our curve is the refined rule's worst error in a search over blocks of equal noise values, and is no upper bound. Most of the gap to the paper's estimator is due to the constant 3 in its threshold, which serves its proof, as the curve with $sqrt(2)$ shows.] <error>
+#shown("error_against_rho", width: 72%)[Worst squared error for $s = 10^4$ and $d = 10^8$. The lower bound is a Bayes risk. Our curve is the refined rule's worst error in a search over blocks of equal noise values, and is no upper bound. At the right end of this logarithmic axis, under half of the gap to the paper's estimator is due to the constant 3 in its threshold, which serves its proof, as the curve with $sqrt(2)$ shows.] <error>
 
 = An unknown noise level <no-sigma>
 
-Without $sigma$, the paper's rate is still $phi.alt$ for $s <= rho$, and is $s \/ max(1, log(s \/ rho))$ for $s > rho$. It assumes for both that $s$ is a small share of $d$.
-For $s <= rho$ the paper attains the rate with high probability. Its Theorem 6(iii) attains it in mean square only under conditions on the least eigenvalue of $Sigma$ and on $rho^2 \/ d$.
-The obstacle is a block of equal noise values that holds most of the scores. When that value happens to be small, an estimate of $sigma$ from the median collapses, and the remaining noise looks like signal.
+Without $sigma$, and if $s$ is a small share of $d$, the paper's rate is
+$ phi.alt^* = cases(phi.alt quad & "if" s <= rho, s \/ max(1, log(s \/ rho)) quad & "if" s > rho.) $
+The paper has one estimator for each case, and both need $rho$. For $s <= rho$ it attains the rate with high probability, but in mean square only under further conditions (its Theorem 6(iii)).
+We give one estimator for both cases, which needs only $s$. It plugs an estimate $tau$ of $sigma^2$ into the clipped count. Two things can go wrong with that plan.
 
-The cure is the root $U$ of the sum of the $s$ largest $Y_i^2$, whose error is of the order of $sigma sqrt(s log(e d \/ s))$ whatever we believe about $sigma$.
-Let $hat(sigma)^2$ be the $ceil(d \/ 2)$-th smallest $Y_i^2$, divided by the median of $Z^2$. Write $hat(H)$ and $hat(Q)$ for $H$ and $Q$ with $hat(sigma)$ in place of $sigma$. The threshold and the error of $U$ are governed by
-$ l = log(1 + rho^2 \/ s^2), wide kappa = 2 log(e d \/ s). $
+*Many spikes look like louder noise.* Let $J$ be the $ceil(d \/ 2)$-th smallest $Y_i^2$. Let $a = s \/ d$, and let $q_a$ be the number with $PP(Z^2 <= q_a) = 1 \/ (2 (1 - a))$. Spikes can only raise $J$, and by a known amount at most. So apart from sampling error, $sigma^2$ lies in
+$ I_0 = [J \/ q_a, thick (1 + 2 a) tau_0], wide "where" tau_0 = J \/ q_0. $
+The width of this interval is of order $a$, which for $s > rho$ is too much. Narrower ones come from $c(u)$, the mean of $cos(u Y_i)$ over the scores. Its expectation lies between $1 - 2 a$ and 1 times $e^(-u^2 sigma^2\/2)$. Solving for $sigma^2$ gives
+$ I(u) = [v + 2 log(1 - 2 a) \/ u^2, thick v + a \/ u^2], wide "where" v = -2 log c(u) \/ u^2. $
+The terms $2 a$ and $a \/ u^2$ at the high ends are slack, so that sampling error does not push the estimate down on pure noise.
+A higher frequency $u$ gives a narrower interval, but one that sampling error misplaces more easily. The best frequency depends on $rho$. We use them all, and let each interval be overruled by the wider ones.
+Let $u^2 tau_0$ start at $2 lambda_0$, where $lambda_0 = max(1, log(s \/ sqrt(d)))$, and halve it for as long as it stays at least 1.
+If $c(u) <= 0$, take $I(u)$ to be empty. Leave out an interval that is empty, or that does not meet the interval of the next lower frequency, if there is one.
+Take the two ends of $I_0$. Clip each into every $I(u)$, from the highest frequency down, and last into $I_0$. That gives two estimates $tau_- <= tau$ of $sigma^2$. We plug in the larger.
+If the smaller is right, the spikes hide a further squared length of $d (tau - tau_-)$. So we answer with the midpoint $g_W$ of @constant, for $W = min(1, 4 \/ lambda_0) thin d (tau - tau_-)$.
+The 4 and the two amounts of slack were chosen by simulation. Other positive values give the same theorem.
 
-#theorem(16)[mean square without $sigma$][
-  Let the variances be 1, and let $s <= min(rho, d \/ 4)$. For every $sigma$, the following estimator has risk at most $C phi.alt$ on the class:
-  $ clip(hat(sigma) thin g_(3 s l) (hat(H)(3 l)), thick U - hat(sigma) sqrt(s kappa), thick U). $
+*The estimate of $sigma$ can collapse.* That happens when a block of equal noise values holds most of the scores, and its value happens to be small. The remaining noise then looks like signal.
+The cure is the root $U$ of the sum of the $s$ largest $Y_i^2$. Whatever we believe about $sigma$, its error is of order $sigma sqrt(s kappa)$, where $kappa = 2 log(e d \/ s)$.
+Write $hat(Q)$ and $hat(H)$ for $Q$ and $H$ with $tau$ in place of $sigma^2$.
+
+#theorem(29)[one estimator, told only $s$][
+  Let the variances be 1, and let $s <= d \/ 4$. For every $sigma$, and every covariance with $norm(Sigma)_F <= rho$, the estimator $min(U, thick g_W (tau hat(Q)))$ has risk at most $C phi.alt^*$.
 ]
 
-#theorem(22)[neither $rho$ nor $sigma$][
-  Under the same conditions, the estimator $min(U, thick hat(sigma) sqrt(hat(Q)_+))$ has risk at most $C phi.alt$. It uses only $s$.
+The estimator is multiplied by $k > 0$ when the data are. @told-s shows its error. The theorem contains our earlier *Theorem S22*, which is its case $s <= rho$, with $tau = tau_0$ and $W = 0$.
+
+#shown("told_only_s", width: 100%)[Worst squared error over $sigma^2 phi.alt^*$, over the heights of the spikes, under blocks of 10. The control takes $sigma^2$ from the median alone.] <told-s>
+
+If $rho$ is known, a single threshold $t$ does as well for $s <= rho$, and can even attain the exact constant. With $tau = tau_0$, put
+$ hat(r)_t = clip(sqrt(tau) thin g_(s t) (hat(H)(t)), thick U - sqrt(tau s kappa), thick U). $ <thresholded>
+
+#theorem(16)[one threshold, without $sigma$][
+  Let the variances be 1, $s <= min(rho, d \/ 4)$, and $l = log(1 + rho^2 \/ s^2)$. For every $sigma$, the estimator $hat(r)_(3 l)$ has risk at most $C phi.alt$ on the class.
+]
+
+#theorem(30)[the exact constant without $sigma$][
+  Let the variances be 1, and let $s <= min(rho, d \/ 4)$. If $rho^2 < s d$, use $hat(r)_(L + 3)$. Otherwise let $T$ be the $(2 s)$-th largest $Y_i^2$, and use $g_(s T) (sum_i (Y_i^2 - T)_+)$.
+  For every $sigma$, the risk on the class is at most $s (sqrt(L) \/ 2 + C (1 + L)^(1\/6))^2$.
+  So if $s$ and $rho$ are known, $rho^2 >= 2 d$ and $M -> oo$, the minimax risk without $sigma$ is still $(1 + o(1)) thin (s \/ 2) log M$, uniformly in $s$, $d$ and $rho$.
 ]
 
 = What must be known <known>
 
-@table collects the results. The sparsity $s$ is the input that matters most. Given an $s <= min(rho, d \/ 4)$, the data reveal enough about both $rho$ and $sigma$.
+@table collects the results. The sparsity $s$ is the input that matters most. Given an $s <= d \/ 4$, the data reveal enough about both $rho$ and $sigma$.
 
 #figure(
   ruled((auto, 1fr, auto), (
     ([Not known], [What is lost], [Result]),
     ([$rho$], [Nothing in the rate. Nothing in the constant either, if $rho^2 >= 2 d$ and $M -> oo$], [S20, S21]),
-    ([$sigma$], [Nothing in the rate if $s <= min(rho, d \/ 4)$. For $s > rho$ the rate rises from $rho$ to $s \/ max(1, log(s \/ rho))$], [S16, and @paper]),
-    ([$rho$ and $sigma$], [Nothing in the rate if $s <= min(rho, d \/ 4)$. For $s > rho$ the question is open], [S22]),
+    ([$sigma$], [Nothing in the rate if $s <= min(rho, d \/ 4)$. Nothing in the constant either, if $rho^2 >= 2 d$ and $M -> oo$. For $s > rho$ the rate rises from $rho$ to $s \/ max(1, log(s \/ rho))$], [S29, S30, and @paper]),
+    ([$rho$ and $sigma$], [No more in the rate than for $sigma$ alone, if $s <= d \/ 4$], [S29]),
     ([$s$], [At most a logarithm. If $rho^2 >= 2 d$, the rate for all $s$ at once is $min(s, rho) log d$], [S23]),
     ([$s$ and $rho$], [A power of $d$], [S24]),
     ([$s$ and $sigma$], [If $rho$ is a fixed share of $d$: a risk of order $d$ with no signal, for any rule that keeps the rate at $s$ of order $d$], [S17]),
@@ -150,7 +175,7 @@ These results concern estimation. A test must keep its level under every covaria
 = Heavy tails <heavy>
 
 Now let $eps_i = G(Z_i)$, where $Z_1, ..., Z_d$ is Gaussian noise of the class, and $G$ is odd and increasing, with $EE G(Z)^2 = 1$. The _margin_, which is the law of $G(Z)$, has no atoms. The margin, $s$ and $sigma$ are known.
-In this section $p(t) = PP(G(Z)^2 > t)$, and $q(x)$ is the size that $abs(G(Z))$ exceeds with chance $x$. The clipped count is defined as in @without-rho, with this $p$ and with other bands:
+In this section $p(t) = PP(G(Z)^2 > t)$, and $q(x)$ is the size that $abs(G(Z))$ exceeds with chance $x$, so that $q(1) = 0$. The clipped count is defined as in @without-rho, with this $p$ and with other bands:
 band $k$ starts at $q(e^(-k))^2$, for $k$ from 0 to $K = ceil(log(d \/ s)) + 6$, and its width replaces the 2 in $tilde(B)_k$. Put
 $ I = integral_0^oo min(s, thick rho sqrt(p(t)), thick 2 d thin p(t)) dif t. $
 
@@ -174,8 +199,12 @@ The first of these papers already has estimators that need neither $s$ nor $sigm
 Theorem S23 is a result of the same kind. Its lower bound is the constrained risk inequality of Brown and Low, in the form that Duchi and Ruan @duchi give.
 Choosing a threshold from the data, as the refined rule does, is in the spirit of Lepski's method. Cai and Low studied thresholded and adaptive estimators of a quadratic functional.
 
+Estimating the variance of the null scores from the empirical characteristic function goes back to Jin and Cai, and Cai and Jin @caijin found its optimal rate in a mixture model.
+Kotekal and Gao @kotekalnull find the minimax rates for the location and the variance, with up to half of the scores carrying any signal. A published summary says that they also adapt to the sparsity, by Lepski's method.
+The paper's Theorem 5 carries the cosine over to correlated noise, at a frequency that depends on $rho$. In Theorem S29 the roles are the other way round from Lepski's: the bias of each interval is known, and its sampling error is not.
+
 For $s = d$, the testing rate follows from Liu, Gao and Samworth @liugao. Detection under one given covariance is studied in @hall @halljin @kotekal, and Kotekal and Gao @kotekalgao estimate $theta$ itself under equicorrelation.
 The sharp height for one spike belongs to the detection boundary of Ingster, and of Donoho and Jin @donoho. Su and Candès @su give the sharp constant for estimating $theta$.
 
 We found no earlier use of the clipped count, and no sharp constant for the norm. Our search was narrow, so that is weak evidence of novelty. For most of the cited works we could open only the abstract.
-We could not open the papers of Lepski, of Cai and Low, of Brown and Low, or of Ingster, and know them only as others cite them.
+We could not open the papers of Lepski, of Jin and Cai, of Cai and Low, of Brown and Low, or of Ingster, and know them only as others cite them.

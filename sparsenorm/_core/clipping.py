@@ -12,7 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from sparsenorm._core.checks import Diagonal, FloatArray, IntArray
+from sparsenorm._core.excess import midpoint
 from sparsenorm._core.margins import GAUSSIAN, Margin
+from sparsenorm._core.nested import hidden_share, variance_bracket
 from sparsenorm._core.scores import PerRow, Scores
 
 WIDTH = 2.0  # Of a band, for Gaussian noise. The last band has no upper end.
@@ -122,18 +124,38 @@ class Bands:
         return kept, centred[..., -1], np.abs(totals - kept).sum(axis=-1)
 
 
+def noise_levels(y: Scores, s: int | None, margin: Margin = GAUSSIAN) -> FloatArray:
+    """A low and a high estimate of sigma, on a new first axis.
+
+    For Gaussian noise and s up to d / 4 they come from nested intervals. Otherwise both are the
+    median's.
+    """
+    level = y.median_size() / margin.quantile(0.5)
+    if s is None or 4 * s > y.d or margin != GAUSSIAN:
+        return np.array([level, level])
+    return np.asarray(level * np.sqrt(variance_bracket(y, s, level + (level == 0))))
+
+
 def clipped_count_norm(
     y: Scores, s: int | None, sigma: float | None, margin: Margin = GAUSSIAN, rho: float = math.inf
 ) -> FloatArray:
-    """The estimate of Theorems S20 and S25, or without sigma that of Theorem S22.
+    """The estimate of Theorems S20 and S25, or without sigma that of Theorem S29.
 
     Only without `s` is `rho` used, and nothing is then proved.
     """
-    bands, level = Bands(s or 1, y.known, margin), np.asarray(sigma)
-    if sigma is None:  # If most scores are 0, the level is kept just large enough to divide by.
-        largest = y.largest()
-        level = np.maximum(y.median_size() / margin.quantile(0.5), 1e-100 * largest)
-    excess = bands.excesses(y, sigma or level + (level == 0))
-    kept, last, _ = bands.split(excess, None if s else bands.room_needed(excess, rho))
-    estimate = level * np.sqrt(np.maximum(kept.sum(axis=-1) + last, 0))
-    return np.asarray(estimate if sigma else np.minimum(estimate, y.top_norm(s or y.d)))[()]
+    bands = Bands(s or 1, y.known, margin)
+
+    def squared_norm(level: PerRow) -> FloatArray:
+        excess = bands.excesses(y, level)
+        kept, last, _ = bands.split(excess, None if s else bands.room_needed(excess, rho))
+        return np.asarray(kept.sum(axis=-1) + last)
+
+    if sigma is not None:
+        return np.asarray(sigma * np.sqrt(np.maximum(squared_norm(sigma), 0)))[()]
+    top = y.top_norm(s or y.d)
+    # If most scores are 0, the levels are kept just large enough to divide by.
+    low, high = np.maximum(noise_levels(y, s, margin), 1e-100 * top)
+    unit = np.asarray(high + (high == 0))
+    gap = y.known.trace * (1 - (low / unit) ** 2)  # What a quieter noise would leave to spikes.
+    hidden = hidden_share(bands.s, y.d) * gap
+    return np.asarray(np.minimum(high * midpoint(squared_norm(unit), hidden), top))[()]

@@ -48,6 +48,12 @@ def excesses(y: Scores, sigma: PerRow, thresholds: Sequence[float]) -> FloatArra
     return y.total(row_excesses, sigma, tuple(thresholds), breaks=breaks)
 
 
+def midpoint(x: FloatArray, width: FloatArray | float) -> FloatArray:
+    """The middle of the norms whose squares lie between x and x + width."""
+    x = np.maximum(x, 0)
+    return np.asarray((np.sqrt(x) + np.sqrt(x + width)) / 2)
+
+
 def clipped(estimate: FloatArray, y: Scores, s: int, sigma: FloatArray) -> FloatArray:
     """Keep an estimate at most the root of the s largest squares, and within noise's reach of it.
 

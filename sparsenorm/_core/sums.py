@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray, IntArray, require_finite
 
-BLOCK = 2**16
+BLOCK = 2**14  # Larger temporaries would be mapped afresh from the system, at twice the cost.
 
 Kernel: TypeAlias = Callable[..., FloatArray]
 Merge: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]

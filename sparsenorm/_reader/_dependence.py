@@ -68,7 +68,7 @@ def from_number(rho: float | str, d: int) -> float:
         number = float(rho)
     except ValueError:
         raise ValueError(
-            f"rho must be a number, independent, or for scores series, got {rho!r}"
+            f"rho must be a number, the word independent or, for one vector, series. Got {rho!r}"
         ) from None
     # sqrt(d), as the output prints it, may have been rounded down.
     return max(number, math.sqrt(d)) if number > 0.999 * math.sqrt(d) else number

@@ -30,22 +30,25 @@ _DETAILS = {
 Point = tuple[dict[str, Any], pd.DataFrame]
 
 
-def _over(tests: pd.DataFrame) -> str:
-    is_searched = "length_noise" in tests and tests.length_noise.notna().all()
-    return "worst found in the class" if is_searched else "worst over signals"
+def _common(labels: "pd.Series[str]") -> "pd.Series[str]":
+    """In a sweep over the class and single noises too, the labels agree on "worst found"."""
+    scopes = labels.str.extract("(, worst .*)$", expand=False).fillna("")
+    if scopes.nunique() <= 1:
+        return labels
+    return labels.str.replace("(, worst .*)?$", ", worst found", n=1, regex=True)
 
 
 def _of_tests(tests: pd.DataFrame, alpha: float) -> pd.DataFrame:
     unmatched = tests.get("level", "matched") != "matched"
     tests = tests.assign(mark=np.where(unmatched, "*", ""), alpha=alpha)
+    is_searched = "length_noise" in tests and tests.length_noise.notna().all()
     alarms = tests.assign(
-        quantity=f"{ALARMS}, {_over(tests)}".removesuffix(", worst over signals"),
+        quantity=f"{ALARMS}, worst found in the class" if is_searched else ALARMS,
         risk=tests.false_alarms,
         se=tests.false_alarms_se,
     )
-    lengths = tests.assign(
-        quantity=f"length detected / σ, {_over(tests)}", risk=tests.length, se=tests.length_se
-    )
+    label = tests.get("length_label", "length detected / σ, worst over signals")
+    lengths = tests.assign(quantity=label, risk=tests.length, se=tests.length_se)
     return pd.concat([alarms.drop(columns=_BOUNDS, errors="ignore"), lengths])
 
 
@@ -74,6 +77,15 @@ def measured(run: Results) -> pd.DataFrame | None:
         se=worst.se.mask(worst.unbounded),
         mark=np.where(worst.unbounded, UNBOUNDED, ""),
     )
+
+
+def in_common_terms(points: list[Point]) -> list[Point]:
+    """The points, with one name for a quantity that some have over the class and some do not."""
+    labels = pd.Series(list({label for _, found in points for label in found.quantity}))
+    names: dict[str, str] = {}
+    for _, alike in labels.groupby(labels.str.startswith(ALARMS)):
+        names |= dict(zip(alike, _common(alike), strict=True))
+    return [(swept, found.assign(quantity=found.quantity.map(names))) for swept, found in points]
 
 
 def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
@@ -112,13 +124,14 @@ def for_print(name: str, frame: pd.DataFrame, swept: Collection[str]) -> pd.Data
     details = _DETAILS[name]
     printed = frame.drop(columns=[x for x in details if x in frame and x not in swept])
     if "unbounded" in printed:
-        marks = np.where(printed.pop("unbounded"), UNBOUNDED, "")
-        printed["method"] = printed.method + marks
+        unbounded = printed.pop("unbounded")
+        printed["method"] = printed.method + np.where(unbounded, UNBOUNDED, "")
+        printed["risk"] = printed.risk.mask(unbounded, np.inf)
+    for label in {"risk_label", "length_label"} & set(printed):
+        printed[label] = _common(printed[label])
     printed = printed.dropna(axis="columns", how="all")
     headings = {"lower_bound": "lower bound for the class", "false_alarms": ALARMS}
     printed.attrs["headings"] = headings | {"noise_in_table": "worst noise"}
-    if name == "detection":
-        printed.attrs["headings"]["length"] = f"length detected / σ, {_over(frame)}"
     return printed
 
 
@@ -187,7 +200,7 @@ def figure(points: list[Point]) -> Figure | None:
         _side_by_side(ax, spacing)
         _bounds(ax, part, joined=numeric)
         for alpha in part.alpha.dropna().unique() if quantity.startswith(ALARMS) else ():
-            plots.guide(ax, "nominal level", y=alpha)
+            plots.guide(ax, "nominal level", y=alpha, style="-.")
         ax.set(xlabel=along, ylabel=textwrap.fill(quantity.replace(" / ", "\xa0/\xa0"), 22))
         ax.annotate(
             plots.plain(str(name)), (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5

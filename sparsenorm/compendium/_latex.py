@@ -90,7 +90,7 @@ def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = Fal
     """
     shown = with_errors_joined(frame.assign(**{name: frame[name].map(as_given) for name in swept}))
     headings = {name: str(name) for name in shown} | frame.attrs.get("headings", {})
-    for axis in ("x", "y", "risk"):  # A label on which all rows agree becomes a heading.
+    for axis in ("x", "y", "risk", "length"):  # A label on which all rows agree becomes a heading.
         if axis in shown and len(set(shown.get(f"{axis}_label", ()))) == 1:
             headings[axis] = shown.pop(f"{axis}_label").iloc[0] or axis
     sides = "".join("r" if frame[name].dtype.kind in "fi" else "l" for name in shown)
@@ -102,7 +102,7 @@ def tabular(frame: pd.DataFrame, swept: Collection[str] = (), *, fit: bool = Fal
     head, *rows = (" & ".join(map(_stacked, row, sides)) + " \\\\\n" for row in cells)
     if title := frame.attrs.get("title"):
         head = f"\\multicolumn{{{len(sides)}}}{{l}}{{{_entry(title)}}} \\\\\n{head}"
-    step = max(1, _ROWS // max(map(len, chain(*cells)), default=1))
+    step = max(1, _ROWS // max(map(len, chain(*cells[1:])), default=1))
     latex = "\n".join(
         f"\\begin{{tabular}}{{{sides or 'l'}}}\n\\hline\n{head}\\hline\n"
         f"{''.join(rows[top : top + step])}\\hline\n\\end{{tabular}}\n"

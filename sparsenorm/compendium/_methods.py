@@ -53,6 +53,7 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
         return {name: _then(f, lambda x: x**0.5) for name, f in variances.items()} | {
             "tuned": partial(sn.estimate_sigma, s=s, rho=rho, **given),
             "tuned-no-s": partial(sn.estimate_sigma, rho=rho, **given),
+            "only-s": partial(sn.estimate_sigma, s=s, **given),
             "mad": on_z_scores(baselines.mad, 1),
         }
     if target == "test":
@@ -77,6 +78,7 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
         "tuned-margins": partial(sn.estimate_norm, s=s, rho=rho, sigma=sigma, **margins),
         "tuned-no-s": partial(sn.estimate_norm, rho=rho, sigma=sigma, **given),
         "tuned-no-sigma": partial(sn.estimate_norm, s=s, rho=rho, **given),
+        "only-s": partial(sn.estimate_norm, s=s, **given),
         "minimax": partial(minimax.estimate, s=s, rho=max(rho, d**0.5), sigma=sigma),
         "without-rho": partial(minimax.estimate_without_rho, s=s, sigma=sigma, **given),
         "clipping": partial(minimax.estimate_by_clipping, s=s, sigma=sigma, **given),

@@ -143,6 +143,11 @@ class Signals(NamedTuple):
     d: int
     s: int | None
 
+    @property
+    def are_all(self) -> bool:
+        """Whether every named shape is tried."""
+        return set(self.shapes) == set(SHAPES)
+
     def fitting(self, example: Example) -> list[str] | dict[str, FloatArray]:
         """The shapes, unless the noise has turned out to have another dimension than theta."""
         own = self.shapes["yours"] if isinstance(self.shapes, dict) else np.ones(0)

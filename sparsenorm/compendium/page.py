@@ -188,14 +188,16 @@ def table(frame: pd.DataFrame, name: str | None = None) -> None:
     ----------
     frame : pandas.DataFrame
         The table. Columns `risk` and `se` are shown as one, with a ± between them. So are `NAME`
-        and `NAME_se`. A column `risk_label` with one value becomes the heading of `risk`.
+        and `NAME_se`. A column `risk_label` with one value becomes the heading of `risk`,
+        and `length_label` that of `length`.
     name : str, optional
         The name of the files. By default the tables of a notebook are numbered.
     """
     shown = _numbers.with_errors_joined(frame)
-    if len(set(shown.get("risk_label", ()))) == 1:
-        heading = shown.pop("risk_label").iloc[0]
-        shown = shown.rename(columns={"risk": heading})
+    for column in ("risk", "length"):
+        if len(set(shown.get(f"{column}_label", ()))) == 1:
+            heading = shown.pop(f"{column}_label").iloc[0]
+            shown = shown.rename(columns={column: heading})
     _show_table(shown, frame, name)
 
 

@@ -5,9 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from sparsenorm import baselines, minimax
+import numpy as np
 
-__all__ = ["estimates", "tests"]
+from sparsenorm import baselines, minimax
+from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.clipping import MEDIAN_SIZE, Bands
+from sparsenorm._core.scores import scores, takes_scores
+
+__all__ = ["estimates", "median_alone", "tests"]
 
 
 def estimates(s: int, d: int, sigma: float = 1.0) -> dict[str, Callable[[Any], Any]]:
@@ -59,3 +64,15 @@ def tests(rho: float) -> dict[str, Callable[[Any], Any]]:
         "ACAT": baselines.acat,
         "Brown": partial(baselines.brown, rho=rho),
     }
+
+
+@takes_scores
+def median_alone(y: Any, *, s: int) -> FloatArray:
+    """The estimator of Theorem S22: the clipped count, with sigma from the median square alone."""
+    y = scores(y)
+    level = y.median_size() / MEDIAN_SIZE
+    bands = Bands(s, y.known)
+    kept, last, _ = bands.split(bands.excesses(y, level))
+    return np.asarray(
+        np.minimum(level * np.sqrt(np.maximum(kept.sum(-1) + last, 0)), y.top_norm(s))
+    )

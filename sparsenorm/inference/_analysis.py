@@ -32,7 +32,7 @@ from sparsenorm.inference._result import Analysis
 from sparsenorm.inference._series import series_warnings
 from sparsenorm.inference._setting import Setting, Tails
 from sparsenorm.inference._shape import Shape, fit_shape
-from sparsenorm.inference._sigma import REPEATED, has_masked_zeros, tuned_sigma
+from sparsenorm.inference._sigma import REPEATED, has_masked_zeros, sigma_of
 
 _BETWEEN_0_AND_1 = (
     "All scores lie between 0 and 1, so they look like p-values. Scores should be centred at 0, "
@@ -155,7 +155,7 @@ def _screen(values: FloatArray, sigma: float | None) -> list[str]:
     return alerts
 
 
-def _sigma(y: FloatArray, setting: Setting, shape: Shape | None) -> float:
+def _sigma(y: FloatArray, setting: Setting, shape: Shape | None, *, told_rho: bool) -> float:
     """The noise level in the reader's units. It follows the fitted law, if that is given."""
     if shape is not None:  # A heavy law can have far more variance than all the scores together.
         whole = linalg.norm(setting.standardize(y)) / math.sqrt(len(y))
@@ -163,7 +163,7 @@ def _sigma(y: FloatArray, setting: Setting, shape: Shape | None) -> float:
     if setting.sigma is not None:
         return setting.sigma / setting.unit
     if setting.margin == GAUSSIAN:
-        return float(tuned_sigma(y, setting=setting))
+        return float(sigma_of(y, setting, told_rho=told_rho))
     middle = np.median(np.abs(setting.standardize(y)))
     return float(middle / setting.margin.quantile(0.5)) / setting.unit
 
@@ -271,7 +271,9 @@ def analyze_unscreened(
         if margins is None and (knows_dependence or s is not None):  # Then a theorem covers ours.
             on_interval.append(_remarks.size_if_heavy(norm))
             norm, shape = gaussian_norm, None
-    level = _sigma(values, setting, shape) if sigma is None or shape else sigma
+    level = sigma
+    if level is None or shape:
+        level = _sigma(values, setting, shape, told_rho=knows_dependence)
 
     if sigma is None:
         alerts.append(_remarks.off_centre(values))

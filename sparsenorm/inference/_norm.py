@@ -195,8 +195,13 @@ def estimate_norm(
     variances. Without `sigma`, the estimate is kept near the root of the `s` largest squares, and
     nothing is proved.
 
-    Given `s` without `rho`, it is `minimax.estimate_by_clipping` (Theorems S20 and S22). Without
-    `rho`, and without either `s` or, for s > d / 4, `sigma`, the largest possible `rho` is used.
+    Given `s` without `rho`, it is `minimax.estimate_by_clipping` (Theorem S20). Told nothing but
+    an `s` of at most d / 4, that has the paper's rate for unknown sigma, under every covariance
+    with unit variances (Theorem S29). Many low spikes can then pass for louder noise. The estimate
+    allows for part of their length, so a loose `s` raises it on pure noise.
+
+    Without `rho`, and without either `s` or, for s > d / 4, `sigma`,
+    the largest possible `rho` is used.
 
     For other margins it is the clipped count with their tail probability, whose risk is bounded
     given `s` and `sigma` (Theorem S25). It uses `rho` only to guess an `s` that is not given.

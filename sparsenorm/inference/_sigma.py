@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.clipping import MEDIAN_SIZE
+from sparsenorm._core.clipping import MEDIAN_SIZE, noise_levels
 from sparsenorm._core.labels import by_label
-from sparsenorm._core.scores import order_statistic
+from sparsenorm._core.scores import order_statistic, scores
 from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.inference._constants import FITTED, InferenceConstants
+from sparsenorm.inference._inputs import dependence
 from sparsenorm.inference._setting import Setting
 
 REPEATED = (
@@ -76,8 +78,8 @@ def fit_noise(y: FloatArray, setting: Setting, constants: InferenceConstants) ->
     Spikes bias the variance upward by at most about 4 s / (d u^2), while the sampling error grows
     like exp(u^2 / 2) rho / d. The frequency u balances the two.
     """
-    scores = setting.standardize(y)
-    scale = order_statistic(np.abs(scores), (setting.d + 1) // 2) / MEDIAN_SIZE
+    standard = setting.standardize(y)
+    scale = order_statistic(np.abs(standard), (setting.d + 1) // 2) / MEDIAN_SIZE
     # Without s, go as high as leaves the sampling error below that of the median.
     rho = setting.correlation_norm
     s = setting.s or min(setting.assumed_s, rho / 2)
@@ -90,7 +92,7 @@ def fit_noise(y: FloatArray, setting: Setting, constants: InferenceConstants) ->
         sines, power = np.einsum("ij,ij->i", weight, tangent), sum_of_squares(z.clip(-3, 3, out=z))
         return np.column_stack([weight.sum(axis=1), sines, power])
 
-    totals = accumulate(kernel, scores, np.ones(()), np.where(scale > 0, scale, 1.0)) / setting.d
+    totals = accumulate(kernel, standard, np.ones(()), np.where(scale > 0, scale, 1.0)) / setting.d
     cosine, sine = totals[..., 0] - 1, totals[..., 1]
     modulus = np.clip(cosine**2 + sine**2, math.exp(-2 * u2), 1)
     return NoiseFit(
@@ -121,8 +123,20 @@ def tuned_sigma(
     return np.asarray(fit.scale / setting.unit * np.sqrt(variance))[()]
 
 
+def sigma_of(y: FloatArray, setting: Setting, *, told_rho: bool) -> FloatArray:
+    """From nested intervals if s is all that is known, and otherwise from one tuned frequency."""
+    if told_rho or setting.s is None or 4 * setting.s > setting.d:
+        return tuned_sigma(y, setting=setting)
+    _, high = noise_levels(scores(y).given(setting.known), setting.s)
+    return np.asarray(high / setting.unit)[()]
+
+
 def estimate_sigma(
-    y: ArrayLike, *, rho: float, s: int | None = None, variances: ArrayLike | None = None
+    y: ArrayLike,
+    *,
+    rho: float | None = None,
+    s: int | None = None,
+    variances: ArrayLike | None = None,
 ) -> FloatArray:
     r"""Estimate the noise level sigma (not its square).
 
@@ -132,8 +146,8 @@ def estimate_sigma(
     ----------
     y : array_like of shape (..., d)
         The scores. Leading axes are a batch.
-    rho : float
-        The Frobenius norm of the noise covariance, or a bound on it.
+    rho : float, optional
+        The Frobenius norm of the noise covariance, or a bound on it. Given `s`, it may be left out.
     s : int, optional
         An upper bound on the number of scores that carry signal, well under half of them. Without
         it the tuning is a compromise for anything up to a tenth.
@@ -147,7 +161,12 @@ def estimate_sigma(
 
     Notes
     -----
-    As in the paper's Theorem 5, the estimate solves
+    Given only an `s` of at most d / 4, the estimate is that of Theorem S29. The median square and
+    the mean of :math:`\cos(u Y_j)`, at a few frequencies :math:`u`, each give an interval for
+    :math:`\sigma^2`. It is clipped into each in turn, from the narrowest to the widest.
+
+    Otherwise it uses `rho`, which by default is the largest possible. As in the paper's Theorem 5,
+    the estimate solves
 
     .. math:: \left| \frac1d \sum_j e^{i u Y_j} \right| = e^{-u^2 \sigma^2 / 2},
 
@@ -159,15 +178,16 @@ def estimate_sigma(
     >>> import sparsenorm as sn
     >>> y = sn.covariance.Blocks(10_000, 10).sample(1, rng=0)[0]  # rho is 316.2
     >>> y[::400] += 8  # 25 spikes, so the norm is 40
-    >>> print(round(sn.estimate_sigma(3 * y, rho=317, s=25), 1))
+    >>> print(round(sn.estimate_sigma(3 * y, s=25), 1))
     2.9
     """
     variances = by_label(y, -1, "variances", variances)
     y = checks.finite_array("y", checks.observations(y))
+    bound = dependence(y.shape, rho, None, variances)[0]
     with checks.naming_rows(y.shape):
-        setting = Setting.of(y.shape[-1], rho, s, None, variances)
-    sigma = tuned_sigma(y, setting=setting)
-    sigma = past_masked_zeros(lambda x, its: tuned_sigma(x, setting=its), y, setting, sigma)
+        setting = Setting.of(y.shape[-1], bound, s, None, variances)
+    estimate = partial(sigma_of, told_rho=rho is not None)
+    sigma = past_masked_zeros(estimate, y, setting, estimate(y, setting))
     if not sigma.all():
         warnings.warn("Most scores are exactly 0, so there is no noise to measure.", stacklevel=2)
     return np.asarray(sigma)[()]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.excess import excesses, null_moments
+from sparsenorm._core.excess import excesses, midpoint, null_moments
 from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.minimax._room import most_blocks, spare
 
@@ -23,12 +23,6 @@ class ThresholdConstants(NamedTuple):
 
 
 FITTED = ThresholdConstants()
-
-
-def midpoint(x: FloatArray, width: FloatArray | float) -> FloatArray:
-    """The middle of the norms whose squares lie between x and x + width."""
-    x = np.maximum(x, 0)
-    return np.asarray((np.sqrt(x) + np.sqrt(x + width)) / 2)
 
 
 def _log_hiding_places(s: int, d: int, rho: float) -> float:

@@ -45,7 +45,7 @@ class Members:
     def __init__(self, s: int, d: int, rho: float, *, all_ones: bool) -> None:
         self._s = s
         self._d = d
-        self._budget = spare(d, rho)
+        self._budget = spare(d, rho) if rho > math.sqrt(d) * (1 + 1e-14) else 0.0
         self._all_ones = all_ones
         self._by_name: dict[str, SignedBlocks] = {}
         self._recipes: dict[NoiseModel, _Recipe] = {}

@@ -19,9 +19,10 @@ from sparsenorm.minimax._members import Members
 from sparsenorm.simulation import Case, Cell, Measured, Study, measure, patterns_of
 
 PROBES = (1e3, 1e4, 1e5, 1e6)  # Heights far past any threshold that a sensible method has.
-_GROWTH = 1.2  # Of the risk at the last probe, over that at every lower height.
+_GROWTH = 1.05  # Of the risk at the last probe, over that at every lower height.
 _HEIGHT_STEPS = (1.12, 1.04)
-_FEWEST_DRAWS = 100
+_FEWEST_DRAWS = 100  # In any round.
+_FEWEST_IN_FULL = 400  # The search takes this many for the study's draws, if those are fewer.
 _SURVEYED_HEIGHTS = 16  # Of a longer grid, the survey takes every third.
 
 
@@ -76,14 +77,18 @@ def _noise_of(case: Case) -> object:
     return case.noise, case.height == 0
 
 
-def _still_grows(rows: list[Measured], probes: Sequence[float]) -> bool:
-    """Whether, for some shape and placement, the last probe is clearly the worst height."""
-    for last in (row for row in rows if row.case.height in probes[-1:]):
+def _still_growing(rows: list[Measured], tallest: float) -> list[Measured]:
+    """The rows at the tallest probe whose risk is above that at every lower height.
+
+    The last two probes share their draws. So a risk that has levelled off is the same at both.
+    """
+    growing = []
+    for last in (row for row in rows if row.case.height == tallest):
         same = [row for row in rows if _signal_of(row.case) == _signal_of(last.case)]
         below = max(row.risk for row in same if row is not last)
-        if last.risk == np.inf or last.risk - 3 * last.se > max(_GROWTH * below, 1e-9):
-            return True
-    return False
+        if last.risk == np.inf or last.risk > max(_GROWTH * below, 1e-9):
+            growing.append(last)
+    return growing
 
 
 @dataclass(frozen=True)
@@ -112,8 +117,7 @@ class Search:
 
     def _round(self, number: int, share: float, cases: Iterable[Case]) -> list[Measured]:
         """The cases on a `share` of the study's draws. No two rounds have the same ones."""
-        most = self.study.replications
-        draws = max(min(most, _FEWEST_DRAWS), round(share * most))
+        draws = max(_FEWEST_DRAWS, round(share * max(self.study.replications, _FEWEST_IN_FULL)))
         seed = int(np.random.SeedSequence([self.study.seed, number]).generate_state(1)[0])
         study = replace(self.study, replications=draws, seed=seed)
         field = list(dict.fromkeys(cases))
@@ -151,11 +155,17 @@ class Search:
     def worst_signals(self, noises: Mapping[str, NoiseModel]) -> tuple[list[Worst], list[Measured]]:
         """Each method's worst case on its own noise, and the first round's rows, for a picture."""
         self.progress("every signal")
-        heights = [*self.heights, *self.probes]
-        field = []
+        near, far = [], []
         for method, noise in noises.items():
-            field += self._grid(method, noise, self._main_patterns(), heights)
-        first = self._round(1, 1 / 4, field)
+            patterns = self._main_patterns()
+            near += self._grid(method, noise, patterns, [*self.heights, *self.probes[:-2]])
+            far += self._grid(method, noise, patterns, self.probes[-2:])
+        # A method may fail on tall spikes only now and then, so the last probes get more draws.
+        first = self._round(1, 1 / 4, near) + self._round(22, 1, far)
+        growing = []
+        for own in _by_method(first).values() if self.probes else ():
+            growing += _still_growing(own, self.probes[-1])
+        unbounded = {case.method: case for case in _winners(growing)}
 
         self.progress("signals near the worst so far")
         leaders = _leaders(first, 4, _signal_of)
@@ -169,9 +179,9 @@ class Search:
         winners = _winners(self._round(21, 2, leaders))
 
         self.progress("the worst cases again, on fresh draws")
-        own = _by_method(first)
-        fresh = {row.case.method: row for row in self._round(0, 4, winners)}
-        return [Worst(fresh[name], _still_grows(own[name], self.probes)) for name in noises], first
+        finalists = [unbounded.get(case.method, case) for case in winners]
+        fresh = {row.case.method: row for row in self._round(0, 4, finalists)}
+        return [Worst(fresh[name], name in unbounded) for name in noises], first
 
     def survey(self, members: Members, starts: Iterable[Case] = ()) -> list[Case]:
         """On noises of every kind: signals inside the blocks and outside, and the `starts`."""

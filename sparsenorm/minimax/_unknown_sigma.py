@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 from sparsenorm import baselines, estimators
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.excess import clipped, excesses, null_moments
+from sparsenorm._core.excess import clipped, excesses, midpoint, null_moments
 from sparsenorm._core.scores import scores, takes_scores
-from sparsenorm.minimax._known_sigma import midpoint
 
 
 @takes_scores

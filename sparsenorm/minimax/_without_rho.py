@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.clipping import WIDTH, Bands, clipped_count_norm
+from sparsenorm._core.excess import midpoint
 from sparsenorm._core.scores import scores, takes_scores
-from sparsenorm.minimax._known_sigma import known_sigma, midpoint
+from sparsenorm.minimax._known_sigma import known_sigma
 
 
 class RefinementConstants(NamedTuple):
@@ -53,7 +54,8 @@ def estimate_by_clipping(
     s : int
         An upper bound on the number of non-zero entries of theta.
     sigma : float, optional
-        The noise level. By default it is taken from the median score, and `s` is at most d / 4.
+        The noise level. By default it is that of `sparsenorm.estimate_sigma`, and `s` is at most
+        d / 4.
     variances : array_like of shape (d,), optional
         The variances of the noise over sigma^2. By default they are 1.
 
@@ -75,8 +77,11 @@ def estimate_by_clipping(
 
     where the clipping is applied to bands of levels of width 2. The mean squared error of its root
     is at most :math:`20 \sigma^2 \phi`, with :math:`\phi` taken at the true Frobenius norm of any
-    covariance whose variances are at most 1 (Theorem S20). Without sigma the rate is kept for unit
-    variances and :math:`s \le \rho` (Theorem S22).
+    covariance whose variances are at most 1 (Theorem S20).
+
+    Without sigma, the estimate allows for spikes that pass for louder noise, and is kept below the
+    root of the `s` largest squares. It then has the rate :math:`\phi^*` for unit variances
+    (Theorem S29).
 
     Examples
     --------

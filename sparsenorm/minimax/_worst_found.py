@@ -39,7 +39,8 @@ class WorstFound(NamedTuple):
     shape, placement : str
         The signal, as `simulation.Cell` names it.
     unbounded : bool
-        Whether the error still grows at spikes of 10^6 sigma. `risk` is then the error there.
+        Whether the error still grows at spikes of 10^6 sigma: it is 5% above that at every lower
+        height. `risk` is then the error there.
 
     Examples
     --------
@@ -113,7 +114,8 @@ def worst_found(
     Parameters
     ----------
     study : simulation.Study
-        Gives the seed and the workers. The worst case is measured on four times its draws.
+        Gives the seed and the workers. The worst case is measured on four times its draws,
+        and on at least 1600.
     s, d : int
         The most spikes, and the dimension.
     rho : float
@@ -141,7 +143,8 @@ def worst_found(
     partial correlation and an independent rest. The signals have every shape and placement of a
     `simulation.Cell`, and heights up to :math:`10^6`. The search surveys some thirty noises, and
     then moves to ever closer neighbours of the worst. A risk that lies in draws rarer than one in
-    the study's replications can escape it.
+    the study's replications can escape it. So can the weak spot of a rule that treats particular
+    positions of the scores in their own way.
 
     Where a study draws counts in place of vectors, the blocks have one sign and full correlation.
     The default rules are always drawn like that, with equal spikes and twice the draws. To try

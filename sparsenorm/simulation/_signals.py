@@ -44,6 +44,8 @@ def in_words(shape: str, placement: str, norm: float) -> str:
         return "no signal"
     spikes = _SHAPES_IN_WORDS.get(shape, "your signal")
     place = f" {PLACEMENTS[placement]}" if placement in PLACEMENTS else ""
+    if shape == "single":
+        place = ", negative and on the last score" if placement == "last" else ""
     return f"{spikes}{place}, of length {norm:.3g} σ"
 
 

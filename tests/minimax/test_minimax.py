@@ -190,3 +190,26 @@ def test_without_sigma_the_signal_must_be_sparse_and_zeros_give_zero():
     with pytest.raises(ValueError, match="at most d / 4"):
         minimax.estimate_without_sigma(np.ones(100), s=26, rho=50)
     assert minimax.estimate_without_sigma(np.zeros(100), s=2, rho=50) == 0
+
+
+@pytest.mark.parametrize("noise", [cv.Identity(50), cv.Blocks(50, 50), cv.AR1(50, -0.9)])
+@pytest.mark.parametrize(("x", "b"), [(1, 0.5), (2, 0.3), (2.5, 1), (3, 0.2)])
+def test_s30_the_count_falls_quickly(noise, x, b):
+    """Lemma H."""
+    sizes = np.abs(noise.sample(20_000, 0))
+    ratios = np.sum(sizes > x, axis=1) / np.maximum(np.sum(sizes > x - 2 * b, axis=1), 1)
+    assert ratios.mean() - 4 * stats.sem(ratios) < np.exp(-b * x + b**2 / 2)
+
+
+@pytest.mark.parametrize("size", [1, 10, [6000], 10_000])
+@pytest.mark.parametrize("height", [0, 3, 5, 50])
+def test_s30_the_steps_of_the_second_branch(size, height):
+    s, d = 10, 10_000
+    level = 2 * log(d / s)
+    squares = (height * (np.arange(d) < s) + cv.Blocks(d, size).sample(300, 0)) ** 2
+    threshold = np.sort(squares)[:, -2 * s]
+    excess = np.maximum(squares - threshold[:, None], 0)
+    errors = (middle(excess.sum(axis=1), s * threshold) - height * sqrt(s)) ** 2
+    assert threshold.mean() < level + 2
+    assert excess[:, s:].sum(axis=1).mean() < 23 * s * (level + 2) ** (1 / 3)
+    assert errors.mean() < s * level  # The limit is a quarter of this, and the proved bound more.

@@ -1,4 +1,4 @@
-"""Theorems S20 to S22, transcribed as they are stated, and simulations that try to break them."""
+"""Theorems S20, S21 and S29, transcribed as stated, and simulations that try to break them."""
 
 import tracemalloc
 from functools import partial
@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import sparsenorm as sn
+from sparsenorm import analyze, estimate_norm, estimate_sigma, minimax, rates
 from sparsenorm import covariance as cv
-from sparsenorm import minimax, rates
 from sparsenorm.compendium import brackets, designs
 from sparsenorm.simulation import Cell, Study, tables
 
@@ -65,11 +65,54 @@ def test_the_three_estimators_are_those_of_the_theorems(case):
     close(found / sigma, [plain(row, s, v) for row in y])
     found = minimax.estimate_without_rho(sigma * y, s=s, sigma=sigma)
     close(found / sigma, [refined(row, s) for row in y])
-    s, row = -(-s // 5), y[0]
-    level = sqrt(np.sort(row**2)[ceil(len(row) / 2) - 1] / stats.chi2.median(1))
-    expected = min(sqrt(np.sort(row**2)[-s:].sum()), level * plain(row / level, s, np.ones_like(v)))
-    if 4 * s <= len(row):
-        close(minimax.estimate_by_clipping(sigma * row, s=s, sigma=None) / sigma, expected)
+
+
+def told_only_s(y, s):
+    """Theorem S29's estimate, and its estimate of sigma^2."""
+    d, a, squares = len(y), s / len(y), np.sort(y**2)
+    median = squares[ceil(d / 2) - 1]
+    start = median / stats.chi2.median(1)
+    whole = median / stats.chi2.ppf(1 / (2 * (1 - a)), 1), (1 + 2 * a) * start
+    top = 2 * max(1, log(s / sqrt(d)))
+    intervals = []
+    for k in range(int(log(top, 2)) + 1):
+        u = sqrt(top / 2**k / start)
+        v = -2 * log(c) / u**2 if (c := np.cos(u * y).mean()) > 0 else np.nan
+        intervals.append((v + 2 * log(1 - 2 * a) / u**2, v + a / u**2))
+    ends = np.array(whole)
+    for (low, high), wider in zip(intervals, [*intervals[1:], intervals[-1]], strict=True):
+        if low <= wider[1] and high >= wider[0]:
+            ends = ends.clip(low, high)
+    low, tau = ends.clip(*whole)
+    x = tau * plain(y / sqrt(tau), s, np.ones(d)) ** 2
+    hidden = min(1, 8 / top) * d * (tau - low)
+    return min(sqrt(squares[-s:].sum()), (sqrt(x) + sqrt(x + hidden)) / 2), tau
+
+
+@given(draws(), st.sampled_from([1, 30]))
+def test_s29_the_estimator_is_that_of_the_theorem_in_any_units(case, copies):
+    y, s, _, unit = case
+    y = np.hstack([y, *np.random.default_rng(s).standard_normal((copies - 1, *y.shape))])
+    s = max(1, copies * s // 4)
+    norms, variances = np.transpose([told_only_s(row, s) for row in y])
+    np.testing.assert_allclose(estimate_norm(unit * y, s=s) / unit, norms, atol=1e-5)
+    np.testing.assert_allclose((estimate_sigma(unit * y, s=s) / unit) ** 2, variances, rtol=1e-9)
+    assert analyze(y[0], s=s, margins="gaussian").sigma == pytest.approx(variances[0] ** 0.5)
+
+
+def test_s29_with_unequal_variances_measures_the_standardized_scores():
+    y, variances = np.random.default_rng(0).standard_normal(500), np.linspace(1, 9, 500)
+    found = estimate_sigma(y * variances**0.5, s=100, variances=variances)
+    assert found == pytest.approx(estimate_sigma(y, s=100))
+
+
+@pytest.mark.parametrize(("size", "share"), [(1, 4), (1000, 4), (1, 1000), (10**6, 30)])
+def test_s29_keeps_the_rate_with_many_spikes_where_the_median_does_not(size, share):
+    noise, s = cv.Blocks(10**12, size), 10**12 // share
+    rate = rates.psi_star(s, noise.frobenius_norm)
+    heights = [0, 0.5, 1, 1.5, 2.5, 1e6]
+    cell = Cell(noise, s, {"ours": partial(estimate_norm, s=s)}, heights=heights)
+    assert tables.at_most(Study(30, 0).table([cell]), 1.5 * rate)
 
 
 @given(st.floats(0, 12), st.floats(0, 1), st.floats(0.5, 1))
@@ -112,7 +155,7 @@ def test_s21_the_sum_of_squares_is_rarely_near_its_mean():
             assert chance <= 2.01 * sqrt(x)
 
 
-def test_s22_keeps_the_rate_when_the_noise_level_collapses():
+def test_s29_keeps_the_rate_when_the_noise_level_collapses():
     def cell(d, s, size):
         method = {"clipped": partial(minimax.estimate_by_clipping, s=s, sigma=None)}
         options = {"heights": [0, 3, 6], "placements": ["aligned"], "route": "counts"}

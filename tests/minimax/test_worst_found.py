@@ -109,6 +109,8 @@ def test_no_unbounded_rule_wins_and_no_bounded_one_is_marked():
         "clipped": lambda y: ours(np.clip(y, -200, 200)),
         "positive part": lambda y: ours(np.maximum(y, -6)),
         "a little short": lambda y: 0.9999 * ours(y),
+        "fails now and then": lambda y: ours(y) * (np.abs(y[:, 100]) > 0.0125),
+        "grows very slowly": lambda y: ours(y) + 3 * np.log(np.log(3 + ours(y))),
         "ours": ours,
         "all scores": partial(np.linalg.norm, axis=1),
     }

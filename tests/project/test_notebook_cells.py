@@ -99,7 +99,7 @@ def test_the_folded_list_at_the_end_has_every_table(path):
     assert all(f"`{name}`" in listed for x in outputs for name in record_of(x).get("tables", []))
 
 
-@pytest.mark.parametrize("label", ["1", "2", "3", "4", "5", "6b", "G", "H"])
+@pytest.mark.parametrize("label", ["1", "2", "3", "4", "5", "6b", "F", "G", "H"])
 def test_a_lesson_is_plain_and_ends_before_its_checks(label):
     (path,) = ROOT.glob(f"notebooks/{label}_*.ipynb")
     cells = nbformat.read(path, 4).cells

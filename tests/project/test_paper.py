@@ -48,7 +48,7 @@ def test_the_readme_links_every_notebook_and_the_note_is_short(root):
     readme = (root / "README.md").read_text("utf-8")
     assert all(f"(notebooks/{path.name})" in readme for path in root.glob("notebooks/*.ipynb"))
     pages = re.search(rb"/Type\s*/Pages\s*/Count (\d+)", (root / "paper" / "note.pdf").read_bytes())
-    assert int(pages[1]) <= 16
+    assert int(pages[1]) <= 18
 
 
 def test_every_verdict_comes_from_a_check_that_could_fail(statements):

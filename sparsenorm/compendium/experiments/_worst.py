@@ -73,7 +73,7 @@ def worst_cases(
     Parameters
     ----------
     study : simulation.Study
-        The last measurement takes four times its draws.
+        The last measurement takes four times its draws, and at least 1600.
     cell : simulation.Cell
         The methods, the loss, and the shapes, placements and heights of the signals.
     probes : sequence of float
