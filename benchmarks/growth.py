@@ -17,7 +17,8 @@ from sparsenorm.simulation import Cell, Study, variance_error
 
 def memory_map() -> Iterator[Row]:
     """A read-only memory map of 10^8 scores (800 MB of scratch disk)."""
-    d, rng = 10**8, np.random.default_rng(0)
+    d = 10**8
+    rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "y.bin")
         with path.open("wb") as file:
@@ -30,13 +31,15 @@ def memory_map() -> Iterator[Row]:
             "Sparse noise estimator": partial(estimators.noise_variance_sparse, y),
         }
         for name, work in works.items():
-            share, (time,) = peak_bytes(work) / y.nbytes, seconds(work, rounds=2)
+            share = peak_bytes(work) / y.nbytes
+            (time,) = seconds(work, rounds=2)
             yield f"{name}, memory map, d = 10^8", f"{share:.2%} of the input ({time:.2f} s)"
 
 
 def _tenfold(name: str, small: Work, large: Work) -> Row:
     a, b = seconds(small, large, rounds=2)
-    low, high = peak_bytes(small), peak_bytes(large)
+    low = peak_bytes(small)
+    high = peak_bytes(large)
     result = f"time x {b / a:.1f} ({b:.1f} s), memory x {high / low:.1f} ({high / 1e6:.0f} MB)"
     return name, result
 
@@ -62,7 +65,8 @@ def _theorem5(d: int, route: str) -> Work:
 
 def any_dimension() -> Iterator[Row]:
     """The worst-case search behind Theorem 5, with 400 replications and s = d / 10."""
-    counts, name = _theorem5(10**12, "counts"), "Theorem 5's study by counts at d = 10^12"
+    counts = _theorem5(10**12, "counts")
+    name = "Theorem 5's study by counts at d = 10^12"
     yield faster(
         f"{name}, beside direct draws at 10^5", counts, _theorem5(10**5, "direct"), rounds=1
     )
@@ -100,8 +104,10 @@ def file_growth() -> Iterator[Row]:
 
 def gwas_file() -> Iterator[Row]:
     """Analysing a summary file of 3 million variants, beside reading it and nothing more."""
-    n, rng = 3 * 10**6, np.random.default_rng(0)
-    z, se = rng.standard_normal(n), rng.uniform(0.01, 0.05, n)
+    n = 3 * 10**6
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal(n)
+    se = rng.uniform(0.01, 0.05, n)
     columns = {"SNP": [f"rs{i}" for i in range(n)], "CHR": rng.integers(1, 23, n), "BP": range(n)}
     columns |= {"A1": "A", "A2": "G", "BETA": z * se, "SE": se, "P": 2 * special.ndtr(-abs(z))}
     with tempfile.TemporaryDirectory() as folder:

@@ -30,7 +30,8 @@ SIGNALS = ("none", "spikes", "broad")
 
 def _layouts(z: FloatArray, rng: np.random.Generator) -> dict[str, dict[str, Any]]:
     """The same z-scores, as different programs save them."""
-    se, p = rng.uniform(0.02, 0.2, len(z)), 2 * stats.norm.sf(np.abs(z))
+    se = rng.uniform(0.02, 0.2, len(z))
+    p = 2 * stats.norm.sf(np.abs(z))
     t = np.sign(z) * stats.t.isf(p / 2, 12)
     limits = {"L95": np.exp((z - 1.96) * se), "U95": np.exp((z + 1.96) * se)}
     return {

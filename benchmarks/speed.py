@@ -16,7 +16,8 @@ from sparsenorm.simulation import Cell, Study
 
 def kernels() -> Iterator[Row]:
     """One vector of ten million scores, 100 of them spikes."""
-    d, s = 10**7, 100
+    d = 10**7
+    s = 100
     y = np.random.default_rng(0).standard_normal(d)
     y[:: d // s] += 12
     rho = d**0.5
@@ -74,7 +75,9 @@ def measured_tails() -> Iterator[Row]:
 
 def sampling() -> Iterator[Row]:
     """500 draws in 10,000 dimensions."""
-    n, d, rng = 500, 10**4, np.random.default_rng(0)
+    n = 500
+    d = 10**4
+    rng = np.random.default_rng(0)
     for name, model in (
         ("AR(1)", covariance.AR1(d, 0.8)),
         ("equicorrelated", covariance.Equicorrelated(d, 0.3)),
@@ -90,7 +93,8 @@ def sampling() -> Iterator[Row]:
 
 def studies() -> Iterator[Row]:
     """Risk studies and the calibrated test."""
-    d, rng = 10**4, np.random.default_rng(0)
+    d = 10**4
+    rng = np.random.default_rng(0)
     noise = covariance.AR1(d, 0.5)
     printed = partial(estimators.norm, s=50, rho=noise.frobenius_norm)
     heights = list(np.linspace(0, 10, 20))
@@ -102,7 +106,8 @@ def studies() -> Iterator[Row]:
         rounds=3,
     )
     matrix = covariance.AR1(1000, 0.5).toarray()
-    root, y = np.linalg.cholesky(matrix), rng.standard_normal(1000)
+    root = np.linalg.cholesky(matrix)
+    y = rng.standard_normal(1000)
     yield within(
         "`signal_test` given a dense matrix, d = 1000, beside its draws and product",
         partial(sn.signal_test, y, cov=matrix, sigma=1, rng=0),

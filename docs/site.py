@@ -92,7 +92,8 @@ def _stage(source: Path) -> None:
 if __name__ == "__main__":
     target = sys.argv[1] if len(sys.argv) > 1 else str(ROOT / "site")
     with tempfile.TemporaryDirectory() as scratch:
-        source, built = Path(scratch, "source"), Path(scratch, "built")
+        source = Path(scratch, "source")
+        built = Path(scratch, "built")
         source.mkdir()
         _stage(source)
         options = ["-q", "-W", "-c", str(ROOT / "docs"), "-d", str(Path(scratch, "cache"))]

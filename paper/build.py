@@ -32,7 +32,8 @@ _SHARED = {
 
 
 def _pdf(name: str, data: dict[str, Any]) -> bytes:
-    source, inputs = str(ROOT / "paper" / f"{name}.typ"), {"data": json.dumps(data)}
+    source = str(ROOT / "paper" / f"{name}.typ")
+    inputs = {"data": json.dumps(data)}
     return typst.compile(source, root=str(ROOT), ignore_system_fonts=True, sys_inputs=inputs)
 
 
@@ -67,14 +68,17 @@ def _parameters() -> str:
 
 def _filled(page: Path, text: str) -> bytes:
     """The page with `text` between its two markers."""
-    start, end = "<!-- written by make paper -->\n", "<!-- end -->"
+    start = "<!-- written by make paper -->\n"
+    end = "<!-- end -->"
     before, _, rest = page.read_text(encoding="utf-8").partition(start)
     return f"{before}{start}\n{text}\n{rest[rest.index(end) :]}".encode()
 
 
 def derived() -> dict[Path, bytes]:
     """What each derived file should hold."""
-    data, readme, manual = collect(), ROOT / "README.md", ROOT / "docs" / "notebooks.md"
+    data = collect()
+    readme = ROOT / "README.md"
+    manual = ROOT / "docs" / "notebooks.md"
     statements = ROOT / "docs" / "statements.md"
     return {
         **{ROOT / "paper" / f"{name}.pdf": _pdf(name, data) for name in ("note", "supplement")},

@@ -253,14 +253,3 @@ kotekalnull:
   parent:
     type: periodical
     title: "arXiv:2401.06350"
-caijin:
-  type: article
-  title: "Optimal rates of convergence for estimating the null density and proportion of nonnull effects in large-scale multiple testing"
-  author: ["Cai, T. T.", "Jin, J."]
-  date: 2010
-  page-range: 100-145
-  parent:
-    type: periodical
-    title: "The Annals of Statistics"
-    volume: 38
-    issue: 1

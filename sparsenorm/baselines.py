@@ -204,7 +204,9 @@ def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatAr
     >>> print(f"{baselines.thresholded_norm([0.3, -1.1, 0.7, 3.0], tau=2):.3g}")
     1.8
     """
-    y, sigma, tau = scores(y), checks.positive("sigma", sigma), checks.number("tau", tau)
+    y = scores(y)
+    sigma = checks.positive("sigma", sigma)
+    tau = checks.number("tau", tau)
     q = kept_and_centred(y, sigma, tau, float(gaussian.beta(tau))) if tau else y.energy(sigma) - y.d
     return np.asarray(sigma * np.sqrt(np.abs(q)))[()]
 

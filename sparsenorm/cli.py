@@ -31,23 +31,61 @@ def _add_reproduce(commands: Any) -> None:
     )
     parser.set_defaults(run=command.reproduce)
     add = parser.add_argument
-    add("notebooks", nargs="*", metavar="NAME", help="a label such as 2 or 6b; the path of your "
+    add(
+        "notebooks",
+        nargs="*",
+        metavar="NAME",
+        help="a label such as 2 or 6b; the path of your "
         "own notebook; or the name of a figure, a table or a quoted number, as printed under it "
-        "(default: all of the compendium's notebooks)")  # fmt: skip
-    add("-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
-        help="set a parameter in each notebook that has it")  # fmt: skip
-    add("-f", "--parameters-file", type=Path, action="append", default=[], metavar="FILE",
+        "(default: all of the compendium's notebooks)",
+    )
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in each notebook that has it",
+    )
+    add(
+        "-f",
+        "--parameters-file",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
         help="a papermill parameter file, of which the later one wins; or a run.json, to run "
-        "again what it describes")  # fmt: skip
+        "again what it describes",
+    )
     add("--out", type=Path, metavar="DIR", help="where to write (default: results)")
-    add("--sweep", nargs="+", action="append", default=[], metavar=("NAME", "VALUE"),
-        help="run once for each value, and gather the tables; repeat it for a grid")  # fmt: skip
-    add("--resume", action="store_true", help="keep the finished points of a sweep, if the "
-        "notebook, parameters, named files and installed versions are the same")  # fmt: skip
-    add("--formats", nargs="+", action="extend", default=[], choices=("pdf", "svg"),
-        help="also write the figures in these formats")  # fmt: skip
-    add("--only-mine", action="store_true", help="leave out the sections that do not depend on "
-        "your model")  # fmt: skip
+    add(
+        "--sweep",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="run once for each value, and gather the tables; repeat it for a grid",
+    )
+    add(
+        "--resume",
+        action="store_true",
+        help="keep the finished points of a sweep, if the "
+        "notebook, parameters, named files and installed versions are the same",
+    )
+    add(
+        "--formats",
+        nargs="+",
+        action="extend",
+        default=[],
+        choices=("pdf", "svg"),
+        help="also write the figures in these formats",
+    )
+    add(
+        "--only-mine",
+        action="store_true",
+        help="leave out the sections that do not depend on your model",
+    )
 
 
 def _analyze(args: argparse.Namespace) -> None:
@@ -96,10 +134,17 @@ def _add_analyze(commands: Any) -> None:
     add("--column", metavar="NAME", help="the column of scores or effects, if it is not obvious")
     add("--se", metavar="NAME", help="a column of standard errors to divide the effects by")
     add("--variance", metavar="NAME", help="or a column with the squares of those")
-    add("--df", type=float, metavar="N", help="the degrees of freedom of t-statistics, or of a "
-        "column of chi-squares")  # fmt: skip
-    add("--pvalues", metavar="NAME", help="the column of p-values; where they contradict the "
-        "scores, they decide")  # fmt: skip
+    add(
+        "--df",
+        type=float,
+        metavar="N",
+        help="the degrees of freedom of t-statistics, or of a column of chi-squares",
+    )
+    add(
+        "--pvalues",
+        metavar="NAME",
+        help="the column of p-values; where they contradict the scores, they decide",
+    )
     add("--pvalues-are", metavar="FORM", help="halved, or natural-logs, for p-values alone")
     add("--as-is", action="store_true", help="take the numbers for scores as they stand")
     names: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
@@ -114,14 +159,22 @@ def _add_analyze(commands: Any) -> None:
     add = parser.add_argument_group(
         "their dependence (give one, or none to allow for any)"
     ).add_argument
-    add("--rho", metavar="R", help="a bound on the Frobenius norm of their correlation matrix, "
+    add(
+        "--rho",
+        metavar="R",
+        help="a bound on the Frobenius norm of their correlation matrix, "
         "from sqrt(d) to d for d scores; or independent; or series, to estimate it from one "
-        "stationary series")  # fmt: skip
+        "stationary series",
+    )
     add("--cov", metavar="FILE", help="their covariance or LD matrix (square; r, not r^2)")
     add("--samples", metavar="FILE", help="replicate samples of the same features")
     add = parser.add_argument_group("or a data matrix, either way round").add_argument
-    add("--groups", metavar="NAME", help="the column or row with each sample's group, or a file of "
-        "them. With --samples, these are the groups of that file")  # fmt: skip
+    add(
+        "--groups",
+        metavar="NAME",
+        help="the column or row with each sample's group, or a file of "
+        "them. With --samples, these are the groups of that file",
+    )
     add("--group-column", metavar="NAME", help="the sample sheet's column of groups")
     add("--strata", metavar="NAME", help="the column with each sample's pair or batch")
     add("--compare", nargs=2, metavar=("A", "B"), help="the two groups, if there are more")
@@ -131,17 +184,31 @@ def _add_analyze(commands: Any) -> None:
     add("--keep", **names, help="features, or an intercept, that would be left out by name")
     add("--ignore", **names, help="columns, features or samples to treat as absent")
     add = parser.add_argument_group("what else you know").add_argument
-    add("--sigma", metavar="X", help="the noise level: 1 for z-scores; or estimate, which is the "
-        "default except for a data matrix")  # fmt: skip
+    add(
+        "--sigma",
+        metavar="X",
+        help="the noise level: 1 for z-scores; or estimate, which is the "
+        "default except for a data matrix",
+    )
     add("--s", type=int, metavar="S", help="at most this many scores carry signal")
-    add("--margins", metavar="LAW", help="the law of each score's noise, scaled to variance 1: "
+    add(
+        "--margins",
+        metavar="LAW",
+        help="the law of each score's noise, scaled to variance 1: "
         "gaussian, laplace, like student:5, or fit (default: gaussian if sigma is given, and "
-        "otherwise measured)")  # fmt: skip
+        "otherwise measured)",
+    )
     add = parser.add_argument_group("output").add_argument
     add("--alpha", type=float, default=0.05, help="1 - the interval's confidence (default: 0.05)")
     add("--seed", type=int, default=0, help="for --cov and --groups (default: 0)")
-    add("--resamples", type=int, default=9999, metavar="N", help="random draws for --cov and "
-        "--groups (default: 9999, at most 10^7); with --cov, 0 is fastest")  # fmt: skip
+    add(
+        "--resamples",
+        type=int,
+        default=9999,
+        metavar="N",
+        help="random draws for --cov and "
+        "--groups (default: 9999, at most 10^7); with --cov, 0 is fastest",
+    )
     add("--json", action="store_true", help="print JSON; an unbounded end is null")
 
 

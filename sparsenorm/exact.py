@@ -34,7 +34,8 @@ def squared_norm_mse(
         raise ValueError(f"theta must have shape ({model.d},), got {signal.shape}")
     known = checks.diagonal(model.variances, model.d, allow_zero=True)
     rho = checks.frobenius_bound(model.frobenius_norm if rho is None else rho, known)
-    s, v = checks.sparsity(s, model.d), model.variances
+    s = checks.sparsity(s, model.d)
+    v = model.variances
     if s > rho:
         scaled = signal * np.sqrt(v)
         along = scaled @ Structure(model).multiply(scaled)
@@ -45,7 +46,8 @@ def squared_norm_mse(
     term = TailQuadratic(tau, -gaussian.beta(tau), shift=shifts)
     bias = v @ (term.mean() - shifts**2)
     levels, level_of = np.unique(shifts, return_inverse=True)
-    variance, step = 0.0, max(1, 2**21 // model.d)
+    variance = 0.0
+    step = max(1, 2**21 // model.d)
     for top in range(0, model.d, step):
         index = np.arange(top, min(top + step, model.d))
         nu = np.clip(model.correlation_rows(index), -1, 1)

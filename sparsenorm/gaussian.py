@@ -123,7 +123,8 @@ def tail_covariance(f: TailQuadratic, g: TailQuadratic, nu: ArrayLike) -> FloatA
     panels that end where f jumps and that close in on the places where the conditional mean does.
     """
     r, *fields = (x[..., None, None] for x in np.broadcast_arrays(_correlation(nu), *f, *g))
-    f, g = TailQuadratic(*fields[:4]), TailQuadratic(*fields[4:])
+    f = TailQuadratic(*fields[:4])
+    g = TailQuadratic(*fields[4:])
     spread = np.sqrt(1 - r**2)
     slope = np.where(np.abs(r) < 1e-3, 1e-3, r)
     cuts = [np.full_like(r, x) for x in np.linspace(-_REACH, _REACH, 9)]
@@ -149,7 +150,8 @@ def cosine_covariance(
     t = checks.finite_array("t", t)
     decay = t**2 * (sds[0] ** 2 + sds[1] ** 2) / 2
     link = t**2 * sds[0] * sds[1] * _correlation(nu)
-    together, apart = np.exp(link - decay), np.exp(-link - decay)
+    together = np.exp(link - decay)
+    apart = np.exp(-link - decay)
     even = np.cos(t * means[0]) * np.cos(t * means[1]) * ((together + apart) / 2 - np.exp(-decay))
     odd = np.sin(t * means[0]) * np.sin(t * means[1]) * (together - apart) / 2
     return np.asarray(even + odd)[()]

@@ -108,7 +108,8 @@ class Instance:
         >>> lower_bounds.Instance(d=6, block_size=2, blocks=3, active=1).sample_theta(1, 5, rng=0)
         array([[0., 0., 0., 0., 5., 5.]])
         """
-        n, rng = checks.integer("n", n), np.random.default_rng(rng)
+        n = checks.integer("n", n)
+        rng = np.random.default_rng(rng)
         chosen = rng.integers(self._runs[:-1], self._runs[1:], (n, self.active))
         values = checks.number("height", height) * rng.choice([-1.0, 1.0], chosen.shape)
         reduced = np.zeros((n, self.blocks))
@@ -140,10 +141,12 @@ class Instance:
         >>> print(instance.log_likelihood_ratio([0, 0, 0], height=2))  # -height^2 / 2
         -2.0
         """
-        x, height = checks.finite_array("reduced", reduced), checks.positive("height", height)
+        x = checks.finite_array("reduced", reduced)
+        height = checks.positive("height", height)
         if x.shape[-1:] != (self._reduced_d,):
             raise ValueError(f"reduced must have {self._reduced_d} coordinates, got {x.shape}")
-        cosh, starts = height * x[..., : self.blocks], self._runs[:-1]
+        cosh = height * x[..., : self.blocks]
+        starts = self._runs[:-1]
         if max(cosh.max(), -cosh.min()) < 600:
             logs = np.log(np.add.reduceat(np.cosh(cosh, out=cosh), starts, axis=-1))
         else:  # Much slower, but cannot overflow.

@@ -44,7 +44,8 @@ def _sparsity(s: ArrayLike, d: ArrayLike = np.inf) -> FloatArray:
 
 def _fractions(s: ArrayLike, d: ArrayLike, rho: ArrayLike) -> tuple[FloatArray, FloatArray]:
     """s / d and rho / d, where rho belongs to a correlation matrix."""
-    d, rho = checks.at_least("d", d, 1), _positive("rho", rho)
+    d = checks.at_least("d", d, 1)
+    rho = _positive("rho", rho)
     slack = 1 + checks.ROUNDING
     if np.any(rho * slack < np.sqrt(d)) or np.any(rho > d * slack):
         raise ValueError("rho must lie between sqrt(d) and d for a correlation matrix")
@@ -83,7 +84,8 @@ def phi(s: ArrayLike, t: ArrayLike) -> FloatArray:
     >>> print(f"{rates.phi(10, 200**2):.4g}")
     59.94
     """
-    s, t = _sparsity(s), _positive("t", t)
+    s = _sparsity(s)
+    t = _positive("t", t)
     return np.where(s <= np.sqrt(t), s * np.log1p(t / s**2), np.sqrt(t))[()]
 
 
@@ -114,7 +116,8 @@ def phi_star(s: ArrayLike, t: ArrayLike) -> FloatArray:
     >>> print(f"{rates.phi_star(2000, 200**2):.4g}")
     868.6
     """
-    s, t = _sparsity(s), _positive("t", t)
+    s = _sparsity(s)
+    t = _positive("t", t)
     return np.where(s <= np.sqrt(t), phi(s, t), s / np.maximum(1, np.log(s / np.sqrt(t))))[()]
 
 
@@ -373,7 +376,8 @@ def lemma1_bound(
     0.1061
     """
     signal, noise = _fractions(s, d, rho)
-    x, u = _positive("t", t) / _positive("sigma", sigma) ** 2, _positive("u", u)
+    x = _positive("t", t) / _positive("sigma", sigma) ** 2
+    u = _positive("u", u)
     if u.max() > 0.5:
         raise ValueError(f"u must be at most 1/2, got {u.max():g}")
     error = signal**2 + noise**2 * (x**2 + 1) * np.exp(-x / 3)
@@ -528,7 +532,8 @@ def theorem6_bound(
     239.8
     """
     d = checks.at_least("d", d, 1)
-    s, rho = _sparsity(s, d), _positive("rho", rho)
+    s = _sparsity(s, d)
+    rho = _positive("rho", rho)
     conditioning = _positive("min_eigenvalue", min_eigenvalue) ** -0.5 + 1
     total: FloatArray = conditioning * psi_star(s, rho) + rho**2 / d * np.log1p(rho**2 / s**2)
     return _positive("constant", constant) * _positive("sigma", sigma) ** 2 * total

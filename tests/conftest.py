@@ -61,6 +61,7 @@ def clone(tmp_path, monkeypatch):
     (tmp_path / "pyproject.toml").write_text('[project]\nname = "sparsenorm"\n')
     (tmp_path / "notebooks").mkdir()
     tiny.write(tmp_path / "notebooks" / "1_tiny.ipynb")
+    (tmp_path / "notebooks" / "contents.txt").write_text("1_tiny.ipynb")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

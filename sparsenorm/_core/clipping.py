@@ -50,10 +50,12 @@ def _uneven_excesses(
     """The same for any edges. Only the few squares above the crowded bands need a search."""
     squares = y * (1 / sigma)
     squares *= squares
-    high, trace = np.array(edges[_CROWDED:]), variances.sum() if variances.ndim else y.shape[1]
+    high = np.array(edges[_CROWDED:])
+    trace = variances.sum() if variances.ndim else y.shape[1]
     at = np.flatnonzero(squares > high[0] * variances)
     rows, columns = np.divmod(at, y.shape[1]) if len(y) > 1 else (0, at)
-    large, weights = squares.take(at), variances[columns] if variances.ndim else None
+    large = squares.take(at)
+    weights = variances[columns] if variances.ndim else None
     band = (
         np.searchsorted(high[1:], large if weights is None else large / weights) + len(high) * rows
     )
@@ -116,10 +118,8 @@ class Bands:
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The clipped total of each band but the last, the last one's, and the sum clipped away."""
         centred = excess - self.known.trace * self._means
-        totals, reach = (
-            -np.diff(centred),
-            np.diff(self.edges) * (self.room if room is None else room),
-        )
+        totals = -np.diff(centred)
+        reach = np.diff(self.edges) * (self.room if room is None else room)
         kept = np.clip(totals, -reach * self.chances, reach * (1 - self.chances))
         return kept, centred[..., -1], np.abs(totals - kept).sum(axis=-1)
 

@@ -22,7 +22,8 @@ class Moments(NamedTuple):
 @lru_cache(maxsize=1024)
 def null_moments(t: float) -> Moments:
     """What one score of pure noise adds to the excess over t."""
-    tail, edge = math.erfc(math.sqrt(t / 2)), math.sqrt(2 * t / math.pi) * math.exp(-t / 2)
+    tail = math.erfc(math.sqrt(t / 2))
+    edge = math.sqrt(2 * t / math.pi) * math.exp(-t / 2)
     mean = edge + (1 - t) * tail
     return Moments(mean, math.sqrt((3 - t) * edge + (3 - 2 * t + t**2) * tail - mean**2), tail)
 

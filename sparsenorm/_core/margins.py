@@ -24,7 +24,8 @@ def student_log_tail(t: ArrayLike, degrees: ArrayLike) -> FloatArray:
     tail = 2 * special.stdtr(nu, -t)
     logs = np.array(np.log(np.maximum(tail, 1e-300)))
     if np.any(far := tail < 1e-300):
-        t, nu = t[far], nu[far]
+        t = t[far]
+        nu = nu[far]
         constant = np.log(2 * np.sqrt(nu) / (nu - 1)) - special.betaln(nu / 2, 0.5)
         logs[far] = constant - (nu - 1) / 2 * np.log1p(t**2 / nu) - np.log(t)
     return logs

@@ -143,7 +143,9 @@ class Vectors(Scores):
     """Scores held in an array, with coordinates on its last axis."""
 
     def __init__(self, y: NDArray[Any]) -> None:
-        self._y, self.shape, self.known = y, y.shape, checks.diagonal(None, y.shape[-1])
+        self._y = y
+        self.shape = y.shape
+        self.known = checks.diagonal(None, y.shape[-1])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._y, dtype, copy=copy)

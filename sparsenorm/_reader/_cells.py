@@ -94,9 +94,11 @@ def complete(
 
     Whole features are dropped, unless it costs far fewer cells to drop whole samples.
     """
-    request, values = findings.request, samples.to_numpy()
+    request = findings.request
+    values = samples.to_numpy()
     holes = ~np.isfinite(values)
-    rows, columns = np.ones(len(values), bool), ~holes.any(axis=0)
+    rows = np.ones(len(values), bool)
+    columns = ~holes.any(axis=0)
     if columns.all():
         return rows, columns, samples.iloc[:, :0]
     values = np.where(holes, np.nan, values)
@@ -107,7 +109,8 @@ def complete(
     kept = whole.mean() * filled.mean()
     has_both = min(whole[first].sum(), whole[~first].sum()) >= 2
     if has_both and (kept > 1.5 * columns.mean() or (differing[filled].any() and kept > 0.5)):
-        rows, columns = whole, filled
+        rows = whole
+        columns = filled
     cause = f"There are missing or infinite values in {listed(samples.columns[holes.any(axis=0)])}"
     cause += f", which cost {np.sum(~rows)} sample(s) and {np.sum(~columns)} feature(s)"
     if rows.mean() * columns.mean() < 0.5:

@@ -126,7 +126,8 @@ def _from_sheet(source: str, page: str | None, request: Request, absent: set[str
 def _inside(table: Table, name: str, strata: str | None) -> Grouped:
     """The groups and the strata are columns of the matrix itself, or rows of it."""
     cells = table.cells()
-    grid, headers = cells.to_numpy(object), table.headers or [table.names]
+    grid = cells.to_numpy(object)
+    headers = table.headers or [table.names]
     columns = [j for j in range(grid.shape[1]) if table.holds_numbers(j) and table.names[j]]
     corner = min(set(range(grid.shape[1])) - {*columns, *table.ignored}, default=0)
     across = [j for j in columns if j != corner]
@@ -150,7 +151,8 @@ def _inside(table: Table, name: str, strata: str | None) -> Grouped:
     layers = [line for line in lines if strata and key(line.name) == key(strata)][:1]
     if strata and not layers:
         raise ValueError(f"it has no {'column' if lines is down else 'row'} called {strata!r}")
-    taken, rows = {place, *(line.place for line in layers)}, np.arange(len(cells))
+    taken = {place, *(line.place for line in layers)}
+    rows = np.arange(len(cells))
     if lines is down:
         columns = [j for j in columns if j not in taken and (j or labels_of(grid[:, 0]))]
         table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns) - taken))
@@ -164,7 +166,8 @@ def _inside(table: Table, name: str, strata: str | None) -> Grouped:
             and not any(map(is_number, line.cells))
             and not all(map(is_missing, line.cells))
         ]
-        rows, columns = np.setdiff1d(rows, [*taken, *(line.place for line in others)]), across
+        rows = np.setdiff1d(rows, [*taken, *(line.place for line in others)])
+        columns = across
         table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns)))
         table.notes += [
             f"Row {line.name!r} was not used as data." for line in others if line.place >= 0
@@ -197,7 +200,8 @@ def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
 
 def _count_rows(values: FloatArray) -> NDArray[np.bool_]:
     """Which columns rise in whole steps: of 1, or of any size if chance would hardly do that."""
-    steps, (n, d) = np.diff(values, axis=0), values.shape
+    steps = np.diff(values, axis=0)
+    (n, d) = values.shape
     if special.factorial(n) > 100 * d:
         return np.asarray(np.all((steps >= 1) & (steps == np.rint(steps)), axis=0) & (n > 5))
     return np.asarray(np.all(steps == 1, axis=0) & (n > 5))
@@ -205,7 +209,8 @@ def _count_rows(values: FloatArray) -> NDArray[np.bool_]:
 
 def _number_subjects(values: FloatArray, groups: list[str]) -> NDArray[np.bool_]:
     """Which columns number subjects or epochs: each value has equally many rows, in one group."""
-    found, codes = np.zeros(values.shape[1], bool), pd.factorize(np.array(groups))[0]
+    found = np.zeros(values.shape[1], bool)
+    codes = pd.factorize(np.array(groups))[0]
     repeats = np.sum(values == values[0], axis=0)
     whole = np.all(values == np.rint(values), axis=0)
     for j in np.flatnonzero(whole & (repeats >= 3) & (4 * repeats <= len(values))):
@@ -217,13 +222,15 @@ def _number_subjects(values: FloatArray, groups: list[str]) -> NDArray[np.bool_]
 
 def _features_only(found: Grouped, request: Request, absent: set[str]) -> Grouped:
     """Set aside the numeric columns that are to be ignored, or describe or count the samples."""
-    samples, names = found.samples, [str(name) for name in found.samples.columns]
+    samples = found.samples
+    names = [str(name) for name in found.samples.columns]
     if unknown := (absent | _lower(request.keep)) - _lower(names):
         name = next(name for name in (*request.keep, *request.ignore) if name.casefold() in unknown)
         raise ValueError(
             f"--keep and --ignore need the name of a column or a sample: {name!r} is none"
         )
-    kept, ignored = _among(names, request.keep), _among(names, request.ignore)
+    kept = _among(names, request.keep)
+    ignored = _among(names, request.ignore)
     subjects = _number_subjects(samples.to_numpy(), found.groups) & ~kept & ~ignored
     counts = _count_rows(samples.to_numpy()) | subjects
     aside = (np.array(list(map(_describes, names)), bool) | counts) & ~kept & ~ignored
@@ -267,7 +274,8 @@ def read_groups(source: str, request: Request, page: str | None = None) -> Group
     `group_column` and `strata` are then columns of the sheet, or `strata` is in the matrix too.
     `page` is the sheet to read, if `source` is a workbook.
     """
-    groups, strata = str(request.groups), request.strata
+    groups = str(request.groups)
+    strata = request.strata
     absent = _lower(request.ignore) if request.is_data_matrix else set()  # Not found yet.
     if groups == "-" or any(
         Path(x).expanduser().is_file() for x in (groups, groups.split("::")[0])

@@ -102,7 +102,8 @@ def without_non_scores(found: ScoreColumn, findings: Findings) -> tuple[ScoreCol
 
 def _with_lost_scores(found: ScoreColumn, scores: Scores, findings: Findings) -> FloatArray:
     """Where a score is infinite, or is missing beside a tiny p-value, that p-value gives it."""
-    z, plain = scores.z, scores.pvalues
+    z = scores.z
+    plain = scores.pvalues
     if np.isfinite(z).all():
         return z
     lost = np.isinf(z)
@@ -148,7 +149,8 @@ def _without_untested(
     p = scores.pvalues
     if p is None or not np.any(untested := p.absent & np.isfinite(z)):
         return z
-    without, drop = np.where(untested, np.nan, z), findings.request.drop_missing
+    without = np.where(untested, np.nan, z)
+    drop = findings.request.drop_missing
     findings.doubt(
         f"{untested.sum()} score(s) have no p-value, the first at {found.first(untested)}, as "
         "DESeq2's outliers have none",

@@ -64,7 +64,8 @@ def fit_for(scores: Scores, matrix: pd.DataFrame, findings: Findings) -> pd.Data
 
 def without_holes(z: FloatArray, matrix: pd.DataFrame, findings: Findings) -> FloatArray:
     """The scores, less as few as leave the matrix with no missing entry among the rest."""
-    holes, present = ~np.isfinite(matrix.to_numpy()), np.isfinite(z)
+    holes = ~np.isfinite(matrix.to_numpy())
+    present = np.isfinite(z)
     if not holes.any():
         return z
     holes |= holes.T
@@ -138,7 +139,8 @@ def _question_signs(matrix: FloatArray, z: FloatArray, findings: Findings) -> No
     large = np.flatnonzero(np.abs(z) > spread)
     scale = np.sign(z[large]) / spread[large]
     pairs = np.triu(matrix[np.ix_(large, large)] * np.outer(scale, scale), 1)
-    wrong, close = np.sum(pairs < -0.6), np.sum(np.abs(pairs) > 0.6)
+    wrong = np.sum(pairs < -0.6)
+    close = np.sum(np.abs(pairs) > 0.6)
     if wrong >= max(5, close / 5):
         findings.warnings.append(
             f"The scores and the matrix disagree: of {close} closely tied pairs, {wrong} have the "

@@ -61,7 +61,8 @@ class PValues(NamedTuple):
 
 def read_pvalues(table: Table, frame: pd.DataFrame, i: int, certain: bool) -> PValues:
     """Column i, which `Table.read` has read leniently."""
-    name, odd = table.keys[i], pd.concat(table.odd_cells[i])
+    name = table.keys[i]
+    odd = pd.concat(table.odd_cells[i])
     bounds = numbers_or_nan(odd.str.extract("^<=? *(.*)")[0]).dropna()
     values = frame[i].fillna(bounds) if len(bounds) else frame[i]
     logged = bool(LOGARITHM.search(name))

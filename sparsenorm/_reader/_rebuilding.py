@@ -17,7 +17,8 @@ def _bounded(p: PValues) -> NDArray[np.bool_]:
     given = p.censored | (p.logs == -np.inf)
     least = np.min(p.logs, where=np.isfinite(p.logs), initial=0)
     floor = p.logs == least
-    count, expected = floor.sum(), 1.5 * len(p.logs) * 10**least
+    count = floor.sum()
+    expected = 1.5 * len(p.logs) * 10**least
     # Variants in full LD share a p-value too, but not a round one.
     is_round = float(f"{10**least:.1e}") == float(f"{10**least:.9e}")
     is_round |= bool(abs(least - round(least)) < 0.005)
@@ -61,7 +62,8 @@ def rebuilt(
     if form == "natural-logs" and not p.logged:
         raise ValueError(f"column {p.name!r} is not named like logarithms: rename it to lnp")
     logs = np.maximum(p.logs, np.min(p.logs, where=np.isfinite(p.logs), initial=0))
-    natural, one_sided = logs / np.log(10), np.minimum(logs + np.log10(2), 0)
+    natural = logs / np.log(10)
+    one_sided = np.minimum(logs + np.log10(2), 0)
     sizes = implied({"natural-logs": natural, "halved": one_sided}.get(form or "", logs))
     findings.notes.append(f"The scores were rebuilt from the p-values in column {p.name!r}.")
 

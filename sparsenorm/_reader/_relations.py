@@ -17,7 +17,9 @@ from sparsenorm.groups import t_to_z
 
 _NEGLIGIBLE = -15  # Many tools stop at a p-value with about this logarithm.
 _ROUNDS_TO_ZERO = np.log10(0.05)  # No p-value above this is printed as 0, or serves as a floor.
-_EVENLY, _EXTREME = 4000, 500  # The rows of a long file that are looked at.
+# The rows of a long file that are looked at.
+_EVENLY = 4000
+_EXTREME = 500
 
 # From rising log p-values and their ranks, among n, to the adjusted ones. The harshest is last,
 # since it would excuse the heaviest tails.
@@ -97,7 +99,8 @@ class _Evidence:
         round_number = abs(least - round(least)) < 0.005
         self.floored &= self.floored.sum() > 1 or round_number or least < _NEGLIGIBLE
         self.bounded = given | self.floored
-        self.two_sided, self.one_sided = implied(logs), implied(np.minimum(logs, -1e-4), 1)
+        self.two_sided = implied(logs)
+        self.one_sided = implied(np.minimum(logs, -1e-4), 1)
 
     def _adjusted(self, how: str, z: FloatArray) -> FloatArray:
         order = np.argsort(-np.abs(z))
@@ -129,7 +132,8 @@ class _Evidence:
 
     def misfit(self, form: _Form, z: FloatArray, closely: bool) -> float:
         """The sum of squared gaps. It is infinite beyond what rounding or permuting explain."""
-        gaps, seen = self.gaps(form, z), form.seen
+        gaps = self.gaps(form, z)
+        seen = form.seen
         drift = self.weights @ (gaps * (2 * seen + gaps))  # Of the sum of squares.
         near = np.all(np.abs(gaps) <= (0.25 if closely else 0.5) + 0.05 * np.abs(seen))
         level = abs(drift) <= np.sqrt(self.weights.sum() / 2) + 0.02 * self.weights @ seen**2
@@ -165,12 +169,15 @@ def _kinds(
 ) -> Iterator[_Kind]:
     """Each kind of statistic that the column could be, but for t with unknown freedom."""
     yield _Kind("", lambda at: z[at], as_written=True)
-    size, seen = np.abs(z[evidence.rows]), evidence.two_sided
+    size = np.abs(z[evidence.rows])
+    seen = evidence.two_sided
     if sigma is None and np.any(clear := (seen > 0.5) & (size > 0) & ~evidence.bounded):
         sigma = float(np.median(size[clear] / seen[clear]))
     if sigma is not None and sigma != 1:
         yield _Kind("", lambda at: z[at] / sigma)
-    values, errors, dofs = found.numbers, found.standard_errors, found.freedom
+    values = found.numbers
+    errors = found.standard_errors
+    dofs = found.freedom
     if found.role != "ratio" and np.nanmin(values) >= 0:  # These two are never negative.
         if errors is None:
             yield _Kind("a chi-square", lambda at: np.sqrt(values[at]))
@@ -193,7 +200,8 @@ def _student(z: FloatArray, dof: float) -> _Kind:
 
 def _with_freedom_by_row(pvalues: PValues, t: FloatArray, evidence: _Evidence) -> Relation | None:
     """Each row may be Student's t with degrees of freedom of its own, as in Welch's test."""
-    size, seen = np.abs(t[evidence.rows]), evidence.two_sided
+    size = np.abs(t[evidence.rows])
+    seen = evidence.two_sided
     between = (t_to_z(size, 1.5) - 0.02 <= seen) & (seen <= size + 0.02)
     if len(size) < 5 or evidence.bounded.any() or not between.all():
         return None
@@ -231,7 +239,8 @@ def relation(
         is_like_t = found.errors is not None or found.role == "statistic"
         return _with_freedom_by_row(pvalues, z, evidence) if is_like_t else None
     kind, form = pairs[np.argmax(misfits <= 4 * misfits.min() + 1e-3)]
-    name, normal = form.name, kind.convert(slice(None))
+    name = form.name
+    normal = kind.convert(slice(None))
     if np.any((form.predict(kind.convert(rows)) - form.seen)[evidence.floored] > 0.5):
         name += f", and stop at {10**evidence.least:.2g}"
     if kind.fitted and form.usual:  # The sizes that the p-values give rest on no fit.

@@ -132,7 +132,8 @@ def check_rows(found: ScoreColumn, scores: Scores, z: FloatArray, findings: Find
 
 def check_width(scores: Scores, z: FloatArray, strength: float | None, findings: Findings) -> None:
     """Stop if the scores are in other units than the given sigma."""
-    z, sigma = _digits.sample(z), findings.request.level
+    z = _digits.sample(z)
+    sigma = findings.request.level
     if sigma is None or np.count_nonzero(z) < 8:
         return
     width = float(np.median(np.abs(z[z != 0]))) / MEDIAN_SIZE

@@ -15,7 +15,8 @@ from sparsenorm._reader.files import COLUMNS, READS, Table, key, plain_number
 
 def _cells(table: Table) -> tuple[pd.DataFrame, bool]:
     """A sample sheet or a list of labels, and whether the first row was surely a header."""
-    cells, named = table.cells().reset_index(drop=True), table.named
+    cells = table.cells().reset_index(drop=True)
+    named = table.named
     if len(cells) == 1:
         return pd.DataFrame({"1": cells.iloc[0].to_list()}), named
     if named and table.headers:
@@ -24,7 +25,8 @@ def _cells(table: Table) -> tuple[pd.DataFrame, bool]:
         if any(
             (every[i] == name).sum() > 1 for i, name in enumerate(table.names) if name[:1].isalpha()
         ):
-            cells, named = every, False
+            cells = every
+            named = False
             table.notes[:] = [note for note in table.notes if note != table.skipped]
     if not named and (titles := int(((cells != "").sum(axis=1) > 1).argmax())):
         table.notes.append(f"Skipped {titles} title(s) above the sample sheet.")
@@ -78,13 +80,16 @@ def _best_match(
 ) -> _Match | None:
     """The side of the matrix, and the first of the `ids`, that share most of their names."""
     views = [view for view in (matrix, matrix.T) if not isinstance(view.index, pd.RangeIndex)]
-    best, most = None, 0.0
+    best = None
+    most = 0.0
     for samples, cells in product(views, ids):
-        own, names = [spell(str(name)) for name in samples.index], list(map(spell, cells))
+        own = [spell(str(name)) for name in samples.index]
+        names = list(map(spell, cells))
         share = len(set(own) & set(names)) / len(set(own))
         # Features that are numbered can share some names with the sheet by chance.
         if share > most and (labels_of(own) or (share == 1 and len(names) <= len(own) + 1)):
-            best, most = _Match(samples, cells, own, names), share
+            best = _Match(samples, cells, own, names)
+            most = share
     return best
 
 
@@ -101,7 +106,8 @@ def _by_name(match: _Match, has_header: bool, notes: list[str]) -> tuple[pd.Data
             notes.append(
                 f"{len(left)} sample(s) are not in the sheet, and were left out: {listed(left)}."
             )
-        samples, own = samples.loc[chosen], list(compress(own, chosen))
+        samples = samples.loc[chosen]
+        own = list(compress(own, chosen))
     try:
         rows = positions(own, names, "it")
     except ValueError as error:
@@ -152,7 +158,8 @@ class Sheet:
 
     def matched(self, matrix: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The matrix with samples as rows, and the sheet's row for each, by name or position."""
-        errors, notes = [], self.notes
+        errors = []
+        notes = self.notes
         for spell in (str.casefold, _unmangled):
             if not (match := _best_match(matrix, self.ids, spell)):
                 continue
@@ -164,7 +171,8 @@ class Sheet:
             if len(self.ids) > 1:
                 notes.append(f"The samples' names are in the sheet's column {match.ids.name!r}.")
             if spell is _unmangled:
-                own, theirs = str(samples.index[0]), match.ids.iloc[rows[0]]
+                own = str(samples.index[0])
+                theirs = match.ids.iloc[rows[0]]
                 notes.append(f"Names were matched despite their spelling: {own!r} is {theirs!r}.")
             return samples, self.rows.iloc[rows]
         if errors:
@@ -172,7 +180,8 @@ class Sheet:
         return self._by_position(matrix)
 
     def _by_position(self, matrix: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-        sheet, labels = self.rows, self.rows.iloc[:, self.group].to_list()
+        sheet = self.rows
+        labels = self.rows.iloc[:, self.group].to_list()
         one_too_many = len(sheet) not in matrix.shape and len(sheet) - 1 in matrix.shape
         if (
             one_too_many

@@ -44,7 +44,8 @@ def question_column(
 ) -> None:
     """`is_found` says whether the groups differ when the samples are taken as independent."""
     counts = pd.crosstab(cells.to_numpy(), np.array(groups)).to_numpy()
-    sizes, spanning = counts.sum(axis=1), counts.min(axis=1) > 0
+    sizes = counts.sum(axis=1)
+    spanning = counts.min(axis=1) > 0
     mostly_tied = len(counts) > 1 and 4 * sizes[sizes > 1].sum() >= 3 * len(groups)
     shares = counts.sum(axis=0) / len(groups)
     nested_by_chance = np.prod(shares[0] ** sizes + shares[1] ** sizes)

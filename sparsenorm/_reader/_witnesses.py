@@ -47,9 +47,11 @@ def _effects(found: ScoreColumn) -> FloatArray:
 
 def _as_written(found: ScoreColumn, findings: Findings) -> Scores:
     """The scores that the columns' names call for."""
-    text, z = found.title, found.numbers
+    text = found.title
+    z = found.numbers
     if found.role == "ratio" and (found.errors or not findings.request.as_is):
-        text, z = f"the log of {text}", _effects(found)
+        text = f"the log of {text}"
+        z = _effects(found)
     if found.errors:
         if np.any(negative := found.errors.values < 0):
             raise ValueError(
@@ -89,8 +91,10 @@ def _quotient_range(
     errors that are all 0.25 count as exact.
     """
     assert found.errors is not None
-    values, errors = found.numbers, found.errors.values
-    above, below = values[rows], errors[rows]
+    values = found.numbers
+    errors = found.errors.values
+    above = values[rows]
+    below = errors[rows]
     effect_slack = _digits.slack(above, values, *[errors] * alike)
     error_slack = _digits.slack(below, errors, *[values] * alike)
     power = 0.5 if found.are_variances else 1
@@ -111,7 +115,8 @@ def _is_coarse(found: ScoreColumn) -> bool:
 
 def _sharpened(found: ScoreColumn, z: FloatArray, p: PValues) -> FloatArray | None:
     """Coarse quotients, moved as far as the p-values demand. None if the two cannot agree."""
-    (low, high), (least, most) = _quotient_range(found, np.s_[:], alike=False), p.sizes()
+    (low, high) = _quotient_range(found, np.s_[:], alike=False)
+    (least, most) = p.sizes()
     if p.adjusted or np.mean((least > high + 0.01) | (most < low - 0.01)) > 0.001:
         return None
     return np.where(np.isnan(z), z, np.copysign(np.fmin(np.fmax(np.abs(z), least), most), z))
@@ -150,7 +155,8 @@ def _beside_pvalues(
     found: ScoreColumn, written: Scores, scale: FloatArray | float, findings: Findings
 ) -> Scores | None:
     """The scores that the file's p-values leave. None if it has none that bear on them."""
-    request, z = findings.request, written.z
+    request = findings.request
+    z = written.z
     columns = [p for p in found.pvalues if not np.isnan(p.logs).all()]
     columns = sorted((p for p in columns if p.certain or _follows(z, p)), key=lambda p: p.adjusted)
     if not columns:
@@ -272,7 +278,8 @@ def _beside_effects(found: ScoreColumn, written: Scores, findings: Findings) -> 
 
 def _by_freedom(found: ScoreColumn, written: Scores, findings: Findings) -> Scores:
     """Convert t-statistics or chi-squares by their degrees of freedom, or ask for those."""
-    request, z = findings.request, written.z
+    request = findings.request
+    z = written.z
     freedom = np.full(len(z), request.df) if request.df else found.freedom
     if found.role == "chi-square" and found.errors is None:
         if freedom is None or np.any(z < 0):
@@ -325,7 +332,8 @@ def _are_pvalues(found: ScoreColumn, findings: Findings) -> bool:
     """Whether the column of scores is named like p-values or their logs, and could hold them."""
     if found.role != "p" or found.errors:
         return False
-    values, (p,) = found.numbers, found.pvalues
+    values = found.numbers
+    (p,) = found.pvalues
     both_signs = np.any(values < 0) and np.any(values > 0)
     if both_signs and np.mean(np.isnan(p.logs) | (values < 0)) > 0.2:
         if findings.request.pvalues:

@@ -14,12 +14,11 @@ from sparsenorm._runner import parameters
 from sparsenorm._runner.sources import shown_in
 from sparsenorm._runner.writing import digest
 
-# A section does not use the reader's model if the cell with its heading has this tag. Copies of the
-# notebooks of version 0.4 have this line under the heading instead.
+# A section does not use the reader's model if the cell with its heading has this tag.
 FIXED_TAG = "fixed-setting"
-FIXED = "*Fixed setting: this section does not use your `d`, `s`, `noise` or `rho`.*"
 
-_INJECTED, _LEFT_OUT = "injected-parameters", "left-out"
+_INJECTED = "injected-parameters"
+_LEFT_OUT = "left-out"
 _OF_ONE_RUN = {_LEFT_OUT, "papermill-error-cell-tag"}  # Tags of notes that the next run drops.
 _AFTER = "all after "  # In a list of what was left out, the names of the last results follow this.
 _LANGUAGE = {"name": "python", "file_extension": ".py", "nbconvert_exporter": "python"}
@@ -32,7 +31,8 @@ def _tags(cell: Mapping[str, Any]) -> list[str]:
 
 def cleared(source: Path) -> Any:
     """The notebook without outputs, timings and versions. Each cell keeps its id, or gets one."""
-    notebook, ids = parameters.load(source), set()
+    notebook = parameters.load(source)
+    ids = set()
     cells = [cell for cell in notebook["cells"] if not _OF_ONE_RUN & set(_tags(cell))]
     for cell in cells:
         cell["source"] = "".join(cell["source"])
@@ -105,10 +105,11 @@ def fixed_sections(notebook: Any) -> dict[str, str]:
 
     Cells that only define functions are not listed: they cost nothing, and others may need them.
     """
-    found, title = {}, None
+    found = {}
+    title = None
     for cell in notebook.cells:
         if cell.cell_type == "markdown" and len(parts := _HEADING.split(cell.source)) > 1:
-            title = parts[-2] if FIXED_TAG in _tags(cell) or FIXED in parts[-1] else None
+            title = parts[-2] if FIXED_TAG in _tags(cell) else None
         elif cell.cell_type == "code" and title and not _only_defines(cell.source):
             found[cell.id] = title
     return found
@@ -166,7 +167,8 @@ class Notebook:
         Named results need no later cell, and no fixed section unless one of them stands in one. A
         name that the stored outputs do not place needs every cell.
         """
-        ids, names = [cell.id for cell in self.cleared.cells], part.names
+        ids = [cell.id for cell in self.cleared.cells]
+        names = part.names
         if part.only_mine and self._needs_fixed(names):
             raise ValueError(
                 f"--only-mine would leave out {' or '.join(names)}: it has a fixed setting"

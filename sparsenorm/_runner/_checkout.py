@@ -24,10 +24,8 @@ class Checkout(NamedTuple):
         if not record_of(fresh) or texts[0] != texts[1] or agreement.difference(fresh, stored):
             return False
         if name := record_of(stored).get("figure"):
-            known, png = (
-                digest(base64.b64decode(stored.data["image/png"])),
-                self.path / "figures" / f"{name}.png",
-            )
+            known = digest(base64.b64decode(stored.data["image/png"]))
+            png = self.path / "figures" / f"{name}.png"
             return (
                 known == digest(png) and str(known).encode() in png.with_suffix(".pdf").read_bytes()
             )
@@ -53,12 +51,14 @@ class Checkout(NamedTuple):
         is set aside, and so is a notebook that was saved during the run.
         """
         name = source.path.name
-        notebook, stored = nbformat.reads(run.files[name], 4), nbformat.v4.new_notebook()
+        notebook = nbformat.reads(run.files[name], 4)
+        stored = nbformat.v4.new_notebook()
         with suppress(OSError, ValueError):
             stored = nbformat.read(source.path, 4)
         known = record_of(stored).get("files", {})
         unchanged = self._keep_what_agrees(notebook, stored)
-        files, digests = {}, {}
+        files = {}
+        digests = {}
         for shown in run.shown:
             for kind, image in shown.images.items():
                 file = f"figures/{shown.name}.{kind}"

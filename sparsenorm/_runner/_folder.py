@@ -154,7 +154,8 @@ class Folder(NamedTuple):
     ) -> tuple[dict[str, bytes], Record]:
         """The run's files, under names that no other notebook has here, and its record."""
         used = {Path(file).stem for x in others.values() for file in x["files"] if "/" in file}
-        files, text = dict(run.files), {}
+        files = dict(run.files)
+        text = {}
         names: set[str] = set()
         methods: set[str] = set()
         for shown in run.shown:

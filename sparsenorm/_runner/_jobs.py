@@ -87,8 +87,10 @@ class Job:
 
     def run(self, kernels: Kernels) -> str:
         """Execute the notebook and store the results. Returns the cause of a failure, or ""."""
-        source, stem = self.source, self.source.path.stem
-        before, software = self._digests(), _provenance.software()
+        source = self.source
+        stem = self.source.path.stem
+        before = self._digests()
+        software = _provenance.software()
         skipped = source.skipped(self.part if self._same_run() else self.with_earlier)
         left_out = list(dict.fromkeys(skipped.values()))
         # A format that the folder has is kept up, so that a manuscript does not lose its figure.
@@ -164,7 +166,8 @@ def run_all(jobs: list[Job], finished: set[Job], *, one_at_a_time: bool) -> list
     )
 
     def timed(job: Job) -> tuple[str, str]:
-        began, stem = time.monotonic(), job.source.path.stem
+        began = time.monotonic()
+        stem = job.source.path.stem
         try:
             failure = job.run(kernels)
         except Exception as error:  # Whatever it is, the other jobs go on.

@@ -65,7 +65,8 @@ class Kernels:
 
     def __init__(self, *, one_core: bool, show_cells: bool) -> None:
         self._running: set[AsyncKernelManager] = set()
-        self.stopped, self._bar = False, {"leave": False} if show_cells else False
+        self.stopped = False
+        self._bar = {"leave": False} if show_cells else False
         self._cores = dict.fromkeys((ONE_CORE, "OPENBLAS_NUM_THREADS"), "1") if one_core else {}
         # traitlets imports some classes on first use, and fails if two threads do that at once.
         AsyncKernelManager()
@@ -105,7 +106,8 @@ class Kernels:
             if self.stopped:
                 await _end(kernel)
 
-        manager, failure = NotebookExecutionManager(work, progress_bar=self._bar), ""
+        manager = NotebookExecutionManager(work, progress_bar=self._bar)
+        failure = ""
         client = _Client(manager, km=kernel, on_notebook_start=watch)
         try:
             manager.notebook_start()
@@ -117,7 +119,8 @@ class Kernels:
         self._running.discard(kernel)
         for cell, result in zip(cells, work.cells, strict=True):
             if cell.cell_type == "code":
-                cell.outputs, cell.execution_count = result.outputs, result.execution_count
+                cell.outputs = result.outputs
+                cell.execution_count = result.execution_count
                 for output in cell.outputs:
                     _hide_folders(output, scratch)
         return next(filter(None, (_cause(x) for x in work.cells if x.cell_type == "code")), failure)

@@ -62,7 +62,8 @@ def nearby(path: Path) -> str:
 
 def _module_files(module: str, *, or_installed: bool) -> Iterator[tuple[str, Path]]:
     """For a.b, the files a/__init__.py and a/b.py, found as a kernel would, without an import."""
-    places, parts = [str(Path.cwd())], module.split(".")
+    places = [str(Path.cwd())]
+    parts = module.split(".")
     for depth, part in enumerate(parts):
         spec = machinery.PathFinder.find_spec(part, places)
         if or_installed and not depth and not (spec and spec.has_location):
@@ -76,7 +77,9 @@ def _module_files(module: str, *, or_installed: bool) -> Iterator[tuple[str, Pat
 @cache
 def _imported(cell: str) -> list[str]:
     """The dotted names that a cell imports. Those that are no modules do no harm."""
-    found, cell = [], re.sub(r"(?m)\A%%.*|^%time ", "", cell)  # These would hide the code as text.
+    # These would hide the code as text.
+    found = []
+    cell = re.sub(r"(?m)\A%%.*|^%time ", "", cell)
     with suppress(SyntaxError):
         for node in ast.walk(ast.parse(TransformerManager().transform_cell(cell))):
             if isinstance(node, ast.Import | ast.ImportFrom):

@@ -27,7 +27,8 @@ class Recorded(NamedTuple):
 
     def values(self, notebook: Path) -> dict[str, Any]:
         """The other parameters, where the notebook would not take the same value by itself."""
-        defaults, sweep = parameters.current(notebook), self.sweep
+        defaults = parameters.current(notebook)
+        sweep = self.sweep
         return {
             name: value
             for name, value in self._given.items()

@@ -74,7 +74,8 @@ def _replayed(task: Task, recorded: Recorded, sweep: dict[str, list[Any]]) -> Ta
 
 def _added(task: Task, held: Recorded) -> Task:
     """A run by name, in a folder that has results of this notebook: it takes their setting."""
-    source, folder = task.source, held.file.parent
+    source = task.source
+    folder = held.file.parent
     others = [
         f"{name} is {held.entry['parameters'].get(name)!r} there, not {value!r}"
         for name, value in task.values.items()
@@ -131,7 +132,8 @@ def tasks(args: Namespace, own: list[Path], out: Path) -> list[Task]:
         raise ValueError("give one run.json at a time")
     replayed = _replay.read(records[0]) if records else {}
     files = [path for path in args.parameters_file if path not in records]
-    given, sweep = parameters.from_files(files) | dict(args.parameter), _typed_sweep(args)
+    given = parameters.from_files(files) | dict(args.parameter)
+    sweep = _typed_sweep(args)
 
     names = [sources.as_typed(name) for name in args.notebooks]
     by_name = [name for name in names if sources.notebook_called(name, own) is None]
@@ -145,7 +147,8 @@ def tasks(args: Namespace, own: list[Path], out: Path) -> list[Task]:
 
     found = []
     for path, values in parameters.resolve(list(chosen), given, own).items():
-        source, part = Notebook(path, is_ours=path in own), Part(args.only_mine, chosen[path])
+        source = Notebook(path, is_ours=path in own)
+        part = Part(args.only_mine, chosen[path])
         task = Task(source, values, _sweep.grid(source, sweep), part, part, args.formats)
         if records and path.stem not in replayed:
             raise ValueError(f"{records[0]} has no run of {path.stem}")

@@ -29,7 +29,8 @@ def grid(source: Notebook, sweep: Mapping[str, Sequence[Any]]) -> list[dict[str,
     """Every combination of the swept values, converted to their declared types, each once."""
     if (size := math.prod(map(len, sweep.values()))) > MOST_POINTS:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points, and this has {size:,}")
-    axes, declared = {}, parameters.declared(source.path)
+    axes = {}
+    declared = parameters.declared(source.path)
     for name, given in sweep.items():
         try:
             parameters.require_known([source.path], [name])
@@ -107,7 +108,8 @@ def _entry(jobs: list[Job], entries: dict[Job, dict[str, Any]]) -> dict[str, Any
 
 def gather(out: Folder, jobs: list[Job], finished: set[Job], formats: list[str]) -> None:
     """Write one notebook's tables and values to `out`, across those of its runs that finished."""
-    source, stem = jobs[0].source, jobs[0].source.path.stem
+    source = jobs[0].source
+    stem = jobs[0].source.path.stem
     entries = {job: job.folder.records()[stem]["entry"] for job in jobs if job in finished}
     if not entries:
         return

@@ -17,7 +17,8 @@ def _pixels(output: dict[str, Any]) -> Any:
 
 def difference(fresh: dict[str, Any], stored: dict[str, Any], *, pixels: bool = True) -> str:
     """How two outputs differ in their records, their numbers or their picture. "" if they agree."""
-    new, old = record_of(fresh), record_of(stored)
+    new = record_of(fresh)
+    old = record_of(stored)
     left, right = (unpacked(record.pop("numbers", "{}")) for record in (new, old))
     if new != old:
         return f"the stored metadata is {old}, and the run gives {new}"
@@ -26,7 +27,8 @@ def difference(fresh: dict[str, Any], stored: dict[str, Any], *, pixels: bool = 
     except AssertionError as error:
         return str(error)
     if pixels and "figure" in new:
-        drawn, kept = _pixels(fresh), _pixels(stored)
+        drawn = _pixels(fresh)
+        kept = _pixels(stored)
         if drawn.shape != kept.shape or np.abs(drawn - kept).max() >= 0.25:
             return f"the stored figure {new['figure']} is not the one that the code draws"
     return ""

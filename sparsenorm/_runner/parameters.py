@@ -95,7 +95,8 @@ def outputs(notebook: Path) -> list[str]:
 
 def _require_small(path: Path, document: Any) -> None:
     """Refuse YAML that is too long once each alias stands for its value."""
-    size, nodes = 0, [document] if document else []
+    size = 0
+    nodes = [document] if document else []
     while nodes and size <= _MOST_CHARACTERS:
         value = nodes.pop().value
         size += 1 + len(value)
@@ -130,7 +131,8 @@ def from_files(paths: Sequence[Path]) -> dict[str, Written]:
 
 
 def _number(name: str, kind: str, given: Any) -> float:
-    text, number = str(given).strip(), math.nan
+    text = str(given).strip()
+    number = math.nan
     with suppress(ValueError):
         number = float(text)
     if not math.isfinite(number) or (kind == "int" and not number.is_integer()):

@@ -44,11 +44,8 @@ def own_notebooks(root: Path | None) -> list[Path]:
     folder = PACKAGE / "notebooks"
     if root or not folder.is_dir():
         folder = (root or PACKAGE.parent) / "notebooks"
-    if (contents := folder / "contents.txt").exists():
-        return [folder / name for name in contents.read_text(encoding="utf-8").split()]
-    # A checkout from before version 0.4 has no list. A copy's name is longer than the original's.
-    longest_first = sorted(folder.glob("[0-9A-Z]*_*.ipynb"), key=lambda path: -len(path.name))
-    return sorted({label(path): path for path in longest_first}.values())
+    names = (folder / "contents.txt").read_text(encoding="utf-8").split()
+    return [folder / name for name in names]
 
 
 def shown_in(notebook: Path) -> dict[str, str]:

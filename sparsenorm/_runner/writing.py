@@ -18,7 +18,8 @@ from pathlib import Path
 
 HIDDEN = ".sparsenorm"
 _PENDING = f"{HIDDEN}/pending"
-JOURNAL, LOCK = f"{_PENDING}/journal.json", f"{HIDDEN}/files.lock"
+JOURNAL = f"{_PENDING}/journal.json"
+LOCK = f"{HIDDEN}/files.lock"
 _Move = tuple[str, str, str | None]  # Two names, and the digest if the file is a new one.
 
 
@@ -104,11 +105,14 @@ def replace_together(
 
     A file in the way is set aside, unless it has its `known` digest or the new content.
     """
-    out, new, notices = list[_Move](), list[_Move](), []
+    out = list[_Move]()
+    new = list[_Move]()
+    notices = []
     try:
         (folder / _PENDING).mkdir()
         for i, (name, content) in enumerate(files.items()):
-            path, fresh = folder / name, None if content is None else digest(content)
+            path = folder / name
+            fresh = None if content is None else digest(content)
             if content is not None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 (folder / _PENDING / f"new-{i}").write_bytes(content)

@@ -93,7 +93,9 @@ def table(points: list[Point], *, alarms: bool = False) -> pd.DataFrame:
 
     In LaTeX, a method has a mark if it has one at any point.
     """
-    rows, headings, quantities = [], {}, []
+    rows = []
+    headings = {}
+    quantities = []
     for swept, found in points:
         own = found[found.quantity.str.startswith(ALARMS) == alarms]
         row = dict(swept)

@@ -97,7 +97,8 @@ class Guard:
         )
 
     def _settle(self, built: set[str]) -> None:
-        setting, modules = self._now(), _modules.loaded()
+        setting = self._now()
+        modules = _modules.loaded()
         if setting != self._setting or modules != self._modules:
             self._stale = self._derived - built
         self._setting = setting

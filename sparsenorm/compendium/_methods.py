@@ -57,7 +57,8 @@ def built_in(target: str, told: dict[str, Any]) -> Methods:
             "mad": on_z_scores(baselines.mad, 1),
         }
     if target == "test":
-        rate, spread = sigma**2 * rates.psi(s, rho), min(d, max(rho / known.smallest, d**0.5))
+        rate = sigma**2 * rates.psi(s, rho)
+        spread = min(d, max(rho / known.smallest, d**0.5))
         rivals = {"bonferroni": baselines.bonferroni, "acat": baselines.acat}
         rivals |= {
             "brown": partial(baselines.brown, rho=spread),

@@ -3,16 +3,26 @@
 import math
 import re
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from sparsenorm.compendium._released import TextOfNumber
-
-_DIGITS, _RAISED = "-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+_DIGITS = "-0123456789"
+_RAISED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _DECIMAL = r"-?(?!0\d)(?:\d+\.?\d*(?:e[-+]?\d+)?|inf)"
 _PRINTED = re.compile(rf"\(?({_DECIMAL})(?: ± ({_DECIMAL}))?\)?(?: × 10([{_RAISED}]+))?")
+
+
+class TextOfNumber(str):
+    """A printed number, from which `page.conclude` can still save the unrounded one."""
+
+    numbers: tuple[float, float]
+
+    def standing_for(self, value: float, se: float) -> Self:
+        """Attach the value and its standard error."""
+        self.numbers = float(value), float(se)
+        return self
 
 
 def number(x: Any) -> str:
@@ -53,13 +63,15 @@ def with_error(estimate: float, se: float) -> str:
 
 def brief(x: Any) -> str:
     """`number` for a sentence, with three digits at most. A smaller error is rounded up."""
-    text, (value, se) = number(x), value_and_error(x) or (0, 0)
+    text = number(x)
+    (value, se) = value_and_error(x) or (0, 0)
     if not (isinstance(x, pd.Series | TextOfNumber) and "±" in text and value):
         return text
     last_digit = 10.0 ** (math.floor(math.log10(abs(value))) - 2)
     if se >= 1.95 * last_digit or "×" in text or last_digit > 1:
         return text
-    places, se = -round(math.log10(last_digit)), math.ceil(se / last_digit) * last_digit
+    places = -round(math.log10(last_digit))
+    se = math.ceil(se / last_digit) * last_digit
     return f"{value:.{places}f} ± {se:.{places}f}"
 
 

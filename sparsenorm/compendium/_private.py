@@ -26,7 +26,8 @@ def without_folders(text: str, *more: str) -> str:
 @cache
 def hide_folders(shell: Any) -> None:
     """From now on, pass this kernel's warnings and tracebacks through `without_folders`."""
-    format_warning, show_error = warnings.formatwarning, shell._showtraceback
+    format_warning = warnings.formatwarning
+    show_error = shell._showtraceback
 
     def warning(*arguments: Any, **options: Any) -> str:
         return without_folders(format_warning(*arguments, **options))

@@ -12,7 +12,6 @@ from sparsenorm import rates
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.compendium import _own, experiments
-from sparsenorm.compendium._released import TargetAndTruth
 from sparsenorm.compendium.examples import Example
 from sparsenorm.simulation import (
     Study,
@@ -52,9 +51,7 @@ def _error(output: Any, truth: Truth, *, target: str, power: int) -> FloatArray:
 
 
 def _own_loss(output: Any, truth: Truth, *, function: _own.Function, target: str) -> Any:
-    value = TargetAndTruth(_true_value(truth, target))
-    value.norm, value.sigma = truth
-    return function(output, value)
+    return function(output, _true_value(truth, target))
 
 
 def _least_squared_error(study: Study, s: int, d: int, rho: float) -> pd.DataFrame:
@@ -115,7 +112,8 @@ def loss(name: str, target: str = "norm", *, alpha: float = 0.05, **offered: Any
     Scoring
         With a `label`, a `function` for a `Cell`, and a method `rate`.
     """
-    name, target = str(name).strip(), target_of(target)
+    name = str(name).strip()
+    target = target_of(target)
     if target == "test" and name.lower() != "default":
         raise ValueError(
             f"a test is judged by false alarms and power, so it takes no loss {name!r}"

@@ -8,7 +8,9 @@ import pandas as pd
 
 from sparsenorm.simulation import tables
 
-HOLDS, UNDECIDED, FAILS = "Holds", "Undecided", "Fails"
+HOLDS = "Holds"
+UNDECIDED = "Undecided"
+FAILS = "Fails"
 
 
 def of_trends(

@@ -28,7 +28,8 @@ def grid(dimensions: Iterable[int]) -> pd.DataFrame:
     cells = []
     for d in dimensions:
         for row, crowding in zip(_ROWS, (d, math.sqrt(10 * d), 10, 3, 1), strict=True):
-            rho, last = math.sqrt(crowding * d), 0
+            rho = math.sqrt(crowding * d)
+            last = 0
             sparsities = (1, math.sqrt(rho), rho / 30, rho / 6, rho / 2, rho, 4 * rho, d)
             for column, s in zip(_COLUMNS, map(round, sparsities), strict=True):
                 if last < s <= d:

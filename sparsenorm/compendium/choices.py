@@ -90,8 +90,11 @@ def methods(
     dict
         For each label, a function of the draws alone.
     """
-    offered, target = told(example, sigma, s_told), target_of(target)
-    known, chosen, lines = _methods.built_in(target, offered), {}, []
+    offered = told(example, sigma, s_told)
+    target = target_of(target)
+    known = _methods.built_in(target, offered)
+    chosen = {}
+    lines = []
     if target == "noise-level":
         del offered["sigma"]
     if target == "test":

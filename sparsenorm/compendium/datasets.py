@@ -87,7 +87,8 @@ class RandomSplits(Factor):
             contrasts[:, self._codes == group] = halves * rng.choice([-1, 1], (n, 1))
         r = contrasts @ self.residuals / np.linalg.norm(contrasts[0])
         # The map from a correlation to its z-score is slow, so it is interpolated.
-        dof, grid = len(self._codes) - self._codes.max() - 2, np.linspace(-0.9999, 0.9999, 4001)
+        dof = len(self._codes) - self._codes.max() - 2
+        grid = np.linspace(-0.9999, 0.9999, 4001)
         return np.asarray(np.interp(r, grid, t_to_z(grid * np.sqrt(dof / (1 - grid**2)), dof)))
 
 

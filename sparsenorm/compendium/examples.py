@@ -130,7 +130,8 @@ class Example:
 
     def draw(self, height: float, sigma: float, rng: Seed) -> tuple[FloatArray, FloatArray]:
         """theta and y, for s evenly spaced spikes with random signs, in the `small` example."""
-        noise, theta = self.small.noise, np.zeros(self.small.d)
+        noise = self.small.noise
+        theta = np.zeros(self.small.d)
         support, values = spikes(noise, self.small.s, "equal", "scattered")
         theta[support] = sigma * height * values
         return theta, theta + sigma * noise.sample(1, rng)[0]
@@ -214,7 +215,8 @@ def _built(
     norm = model.frobenius_norm  # This refuses a model that is too large.
     d = checks.integer("d", model.d, 10)
     known = checks.diagonal(model.variances, d)
-    s, rho = _sparsity(s, d, usual_s), _bound(rho, d, norm, known.norm)
+    s = _sparsity(s, d, usual_s)
+    rho = _bound(rho, d, norm, known.norm)
     stand_in = _built("blocks of 10", Blocks(4000, 10), None, None, usual_s) if d > _DRAWN else None
     return Example(model, name, s, checks.frobenius_bound(rho, known), stand_in)
 
@@ -282,7 +284,8 @@ def example(
             " No vector that long can be drawn, so the lesson's draws use d = 4000, s = {few} and "
             "blocks of 10."
         )
-    norm, few = found.noise.frobenius_norm, found.small.s
+    norm = found.noise.frobenius_norm
+    few = found.small.s
     page.conclude(text, d=found.d, s=found.s, kind=found.name, norm=norm, rho=found.rho, few=few)
     if notes:
         page.conclude("{notes}", notes=page.literal("\n".join(notes)))

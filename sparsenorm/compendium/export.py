@@ -49,7 +49,8 @@ def comparison(runs: list[tuple[dict[str, Any], Results]], formats: list[str]) -
     points = [(swept, x) for swept, run in runs if (x := _comparison.measured(run)) is not None]
     if points:
         points = _comparison.in_common_terms(points)
-        figure, swept = _comparison.figure(points), list(points[0][0])
+        figure = _comparison.figure(points)
+        swept = list(points[0][0])
         kinds = dict.fromkeys(["png", "pdf", *formats] if figure else ())
         images = {kind: plots.rendered(figure, kind) for kind in kinds if figure}
         yield Shown("comparison", _comparison.table(points), images, swept, fit=True)

@@ -46,7 +46,8 @@ def _pushed(
 ) -> tuple[FloatArray, FloatArray]:
     """Draws from a mixture that favours rejection, and the null's density over the mixture's."""
     values, vectors = np.linalg.eigh(matrix)
-    values, d = np.maximum(values, 0), len(matrix)
+    values = np.maximum(values, 0)
+    d = len(matrix)
 
     def log_mean(c: float) -> float:
         return float(-np.log1p(-2 * c * values).sum() / 2)
@@ -55,9 +56,11 @@ def _pushed(
         return c * float(np.sum(values / (1 - 2 * c * values))) - log_mean(c) + math.log(level)
 
     # A draw is plain, or tilted by exp(c energy), or has one score moved, with equal chances.
-    c, push = optimize.brentq(distance, 0, 0.499999 / values[-1]), -special.ndtri(level / (2 * d))
+    c = optimize.brentq(distance, 0, 0.499999 / values[-1])
+    push = -special.ndtri(level / (2 * d))
     roots = [(vectors * np.sqrt(values / (1 - 2 * x * values))) @ vectors.T for x in (0, c)]
-    kind, z = rng.integers(3, size=(n, 1)), rng.standard_normal((n, d))
+    kind = rng.integers(3, size=(n, 1))
+    z = rng.standard_normal((n, d))
     y = np.where(kind == 1, z @ roots[1], z @ roots[0])
     y += (kind == 2) * push * rng.choice([-1, 1], (n, 1)) * matrix[rng.integers(d, size=n)]
     tilted = c * np.sum(y**2, axis=1) - log_mean(c)
@@ -69,7 +72,8 @@ def rare_false_alarms(
     tests: Tests, noises: Mapping[str, NoiseModel], level: float, n: int, seed: int
 ) -> pd.DataFrame:
     """The chance of p <= level, by importance sampling. The noises need unit variances."""
-    rng, rows = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    rows = []
     for name, noise in noises.items():
         y, weight = _pushed(noise.toarray(), level, n, rng)
         rows += _rates(tests, name, noise, y, level, weight)

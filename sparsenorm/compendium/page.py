@@ -18,21 +18,10 @@ import pandas as pd
 from sparsenorm import __version__
 from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
 from sparsenorm.compendium import _display, _guard, _numbers, _private, _signs, _style, _verdicts
-from sparsenorm.compendium._numbers import as_numbers, brief, value_and_error
+from sparsenorm.compendium._numbers import TextOfNumber, as_numbers, brief, value_and_error
 from sparsenorm.compendium._record import packed
-from sparsenorm.compendium._released import TextOfNumber
 from sparsenorm.inference import format_pvalue
-from sparsenorm.simulation.tables import (
-    at_least,
-    at_most,
-    divided,
-    geometric_mean,
-    largest,
-    largest_by,
-    quotient,
-    relative,
-    smallest,
-)
+from sparsenorm.simulation.tables import relative
 
 __all__ = [
     "bounded",
@@ -52,9 +41,6 @@ __all__ = [
     "with_error",
     "without_warnings",
 ]
-# These belong to `simulation.tables`. Copies of released notebooks find them here.
-__all__ += ["at_least", "at_most", "divided", "geometric_mean", "largest", "largest_by"]
-__all__ += ["quotient", "relative", "smallest"]
 
 _ENOUGH = 50  # With fewer replications, the standard errors that the checks rely on are unreliable.
 _SETTING = ("d", "s", "rho", "norm", "few", "eta")  # These are given, and are not listed.

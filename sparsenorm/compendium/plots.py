@@ -106,7 +106,8 @@ def rendered(figure: Figure, kind: str, **metadata: str) -> bytes:
     for line in (line for ax in figure.axes for line in ax.lines):
         if np.size(line.get_xdata()) > _MOST_MARKERS:
             line.set_rasterized(True)
-    image, dpi = io.BytesIO(), 130 if kind == "png" else 300
+    image = io.BytesIO()
+    dpi = 130 if kind == "png" else 300
     figure.savefig(image, format=kind, dpi=dpi, metadata=_UNSTAMPED[kind] | metadata)
     return image.getvalue()
 
@@ -289,9 +290,15 @@ def histograms(ax: Axes, samples: dict[str, FloatArray], bins: Any = 50) -> None
     edges = np.histogram_bin_edges(np.concatenate(list(samples.values())), bins)
     for colour, (label, x) in zip(COLOURS, samples.items(), strict=False):
         sns.histplot(
-            x=x, bins=edges, stat="density", element="step", alpha=0.3, color=colour, label=label,
+            x=x,
+            bins=edges,
+            stat="density",
+            element="step",
+            alpha=0.3,
+            color=colour,
+            label=label,
             ax=ax,
-        )  # fmt: skip
+        )
         heights = np.histogram(x, edges, density=True)[0]
         attach(ax.collections[-1], x=(edges[:-1] + edges[1:]) / 2, y=heights)
     ax.set_yticks([])

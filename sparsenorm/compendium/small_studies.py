@@ -39,7 +39,8 @@ class SmallStudy:
 
     def draw(self, rng: np.random.Generator) -> tuple[FloatArray, IntArray]:
         """The samples, as rows, and their groups. Genes constant within groups are left out."""
-        pool, first = self._standardized, self.sizes[0]
+        pool = self._standardized
+        first = self.sizes[0]
         genes = rng.permutation(pool.shape[1])[: self.genes]
         x = pool[np.ix_(rng.choice(len(pool), sum(self.sizes), replace=False), genes)]
         x = x[:, np.ptp(x[:first], axis=0) + np.ptp(x[first:], axis=0) > 0]
@@ -62,7 +63,8 @@ def shares(study: Study, events: Events, designs: Mapping[str, SmallStudy]) -> p
         for i, design in enumerate(designs.values())
         for j, count in enumerate(counts)
     )
-    parts, rows = ordered_map(_run, jobs, study.workers, study.scheduler), []
+    parts = ordered_map(_run, jobs, study.workers, study.scheduler)
+    rows = []
     for name in designs:
         seen = pd.concat([next(parts) for _ in counts])
         rows += [(name, method, x.mean(), x.sem()) for method, x in seen.items()]

@@ -73,12 +73,6 @@ class NoiseModel(ABC):
         what = f"{type(self).__name__} noise at d = {self.d:.6g}"
         checks.require_memory(what, vectors * self.d, ANY_DIMENSION)
 
-    def __init_subclass__(cls) -> None:
-        """Subclasses written for versions up to 0.3 have other names for the two methods."""
-        for old, new in (("_draw", "draw_standardized"), ("_rows", "correlation_rows")):
-            if old in vars(cls):
-                setattr(cls, new, vars(cls)[old])
-
     @abstractmethod
     def draw_standardized(self, n: int, rng: np.random.Generator) -> FloatArray:
         """Draw `n` rows of noise with unit variances. A subclass must write this."""

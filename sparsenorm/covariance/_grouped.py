@@ -84,7 +84,8 @@ class Blocks(NoiseModel):
 
     def _root(self, sizes: ArrayLike) -> tuple[float, FloatArray]:
         """The symmetric square root takes z to a z + b (the block's total of z). These are a, b."""
-        across, sizes = float(np.sqrt(1 - self.correlation)), np.asarray(sizes)
+        across = float(np.sqrt(1 - self.correlation))
+        sizes = np.asarray(sizes)
         along = np.sqrt(np.maximum(0, 1 + (sizes - 1) * self.correlation))
         return across, (along - across) / sizes
 
@@ -125,7 +126,8 @@ class Blocks(NoiseModel):
         """The Frobenius norm of the covariance: the smallest valid `rho`."""
         if not self._unit:
             return super().frobenius_norm
-        shared, pairs = self.correlation**2, sum(count * size**2 for size, count in self._runs)
+        shared = self.correlation**2
+        pairs = sum(count * size**2 for size, count in self._runs)
         return math.sqrt((1 - shared) * self.d + shared * pairs)
 
     @cached_property

@@ -30,9 +30,12 @@ class Structure:
     """
 
     def __init__(self, noise: NoiseModel) -> None:
-        self._noise, self.unit_variances = noise, noise._unit
-        self.multiply, self.square_sum = noise._multiply, noise._square_sum
-        self.aligned, self.require_memory = noise._aligned, noise._require_memory
+        self._noise = noise
+        self.unit_variances = noise._unit
+        self.multiply = noise._multiply
+        self.square_sum = noise._square_sum
+        self.aligned = noise._aligned
+        self.require_memory = noise._require_memory
 
     def gaussian(self) -> NoiseModel:
         """The Gaussian noise behind a model with other margins, or else the model itself."""
@@ -66,8 +69,10 @@ class BlockStructure(Structure):
 
     def __init__(self, noise: Blocks) -> None:
         super().__init__(noise)
-        self.runs, self.largest = noise._runs, noise._largest
-        self.root, self.aligned_count = noise._root, noise._aligned_count
+        self.runs = noise._runs
+        self.largest = noise._largest
+        self.root = noise._root
+        self.aligned_count = noise._aligned_count
 
     @staticmethod
     def all_ones(d: int, runs: Sequence[tuple[int, int]]) -> Blocks:

@@ -61,7 +61,9 @@ def detect(
     True
     """
     y = scores(y, variances, allow_zero=True)
-    sigma, gamma = checks.positive("sigma", sigma), checks.positive("gamma", gamma)
-    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
+    sigma = checks.positive("sigma", sigma)
+    gamma = checks.positive("gamma", gamma)
+    s = checks.sparsity(s, y.d)
+    rho = checks.frobenius_bound(rho, y.known)
     threshold = rates.separation_radius(s, rho, gamma=gamma, sigma=sigma) / 2
     return norm(y, s=s, rho=rho, sigma=sigma) > threshold

@@ -8,7 +8,9 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import Scores, require_no_underflow, scores, takes_scores
 
-_LOWEST, _HIGHEST = -1022, 1023  # The exponents of normal doubles.
+# The exponents of normal doubles.
+_LOWEST = -1022
+_HIGHEST = 1023
 
 
 def _dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
@@ -20,14 +22,16 @@ def _dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
     with np.errstate(all="ignore"):
         guess = np.log2(y.rough_median())
     centre = np.clip(np.nan_to_num(guess), _LOWEST + 1, _HIGHEST - 1).round().astype(int)
-    low, high = np.full_like(centre, _LOWEST - 1), np.full_like(centre, _HIGHEST)
+    low = np.full_like(centre, _LOWEST - 1)
+    high = np.full_like(centre, _HIGHEST)
     level = np.ones(centre.shape)
     probes = [centre - 1, centre, centre + 1]
     while np.any(high - low > 1):
         fractions = y.count(*(np.ldexp(1.0, probe) for probe in probes)) / y.d
         for probe, fraction in zip(probes, fractions, strict=True):
             tighter = (fraction >= 0.5) & (probe <= high)
-            high, level = np.where(tighter, probe, high), np.where(tighter, fraction, level)
+            high = np.where(tighter, probe, high)
+            level = np.where(tighter, fraction, level)
             low = np.where(fraction < 0.5, np.maximum(low, probe), low)
         probes = [(low + high + 1) // 2]
     vanishes = high == _LOWEST
@@ -215,7 +219,8 @@ def noise_variance_dense(
     0.8603
     """
     y = scores(y, variances)
-    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
+    s = checks.sparsity(s, y.d)
+    rho = checks.frobenius_bound(rho, y.known)
     if correlation_norm is None:
         correlation_norm = min(y.d, rho / y.known.smallest)
     unit = checks.diagonal(None, y.d)

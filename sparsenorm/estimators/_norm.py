@@ -21,7 +21,8 @@ def _in_units(
 ) -> tuple[FloatArray, float]:
     """The estimate of the squared norm over unit^2, and the unit. Their product could overflow."""
     y = scores(y, variances, allow_zero=sigma is not None)
-    s, rho = checks.sparsity(s, y.d), checks.frobenius_bound(rho, y.known)
+    s = checks.sparsity(s, y.d)
+    rho = checks.frobenius_bound(rho, y.known)
     if sigma is None:
         return q_star(y, s, rho, eta, correlation_norm), 1.0
     if eta is not None or correlation_norm is not None:

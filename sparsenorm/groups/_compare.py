@@ -56,8 +56,10 @@ def comparison(
     rho: float | None = None,
 ) -> tuple[Analysis, FloatArray]:
     """`compare_groups`, and the scores behind it. `sigma` and `rho` are those of `analyze`."""
-    data, n_resamples = sample_matrix(samples), checks.integer("n_resamples", n_resamples)
-    groups, strata = by_label(samples, 0, "groups", groups), by_label(samples, 0, "strata", strata)
+    data = sample_matrix(samples)
+    n_resamples = checks.integer("n_resamples", n_resamples)
+    groups = by_label(samples, 0, "groups", groups)
+    strata = by_label(samples, 0, "strata", strata)
     design = Design.of(groups, strata, len(data))
     alpha = checks.probability("alpha", alpha)
     x = design.centred(data / np.maximum(np.abs(data).max(axis=0), np.finfo(float).tiny))
@@ -72,7 +74,8 @@ def comparison(
         varying(samples, residuals, " within groups")
     x /= np.hypot(along, lengths)
     t, residuals = (part[..., finite] / lengths[finite] for part in (along, residuals))
-    differences, t = length * t, t * math.sqrt(design.dof)
+    differences = length * t
+    t = t * math.sqrt(design.dof)
     if rho is None:
         bound = rho_of(residuals, design.dof)
         added = len(finite) - bound.d  # Each is taken to be independent of the rest.
@@ -100,7 +103,8 @@ def comparison(
         z = scores(t)
         result = normal_theory(z)
     floor, sentence, matters = _floor(design, found, alpha)
-    effect, significant = effect_of(differences, residuals, t, design, alpha), found.pvalue <= alpha
+    effect = effect_of(differences, residuals, t, design, alpha)
+    significant = found.pvalue <= alpha
     low, high = result.interval
     notes = [note for note in result.notes if note != INTERVAL_HOLDS_ZERO]
     alerts = spread_warning(found, residuals, design)

@@ -22,7 +22,8 @@ class Design:
 
     @classmethod
     def of(cls, groups: ArrayLike, strata: ArrayLike | None, n: int) -> "Design":
-        codes, layers = codes_of("groups", groups, n), codes_of("strata", strata, n)
+        codes = codes_of("groups", groups, n)
+        layers = codes_of("strata", strata, n)
         if codes.max() != 1:
             raise ValueError(f"groups must have exactly two distinct labels, got {codes.max() + 1}")
         design = cls(codes == 1, [np.flatnonzero(layers == k) for k in range(layers.max() + 1)])
@@ -79,7 +80,8 @@ class Design:
         for own in (self.second, ~self.second):
             spill[own] = unit[own] ** 2 * np.sum(unit[~own] ** 2)
             for at in self.strata:
-                mine, others = at[own[at]], unit[at[~own[at]]]
+                mine = at[own[at]]
+                others = unit[at[~own[at]]]
                 spill[mine] += len(others) / len(at) ** 2 + 2 * unit[mine] * others.sum() / len(at)
         return spill
 
@@ -106,7 +108,8 @@ class Design:
             while batch := list(islice(others, rows)):
                 yield np.array(batch)
             return
-        rng, order = np.random.default_rng(seed), np.concatenate(self.strata)
+        rng = np.random.default_rng(seed)
+        order = np.concatenate(self.strata)
         layer = np.repeat(np.arange(len(self.strata)), [len(at) for at in self.strata])
         for done in range(0, draws, rows):
             # Sorting random keys within each stratum shuffles it.

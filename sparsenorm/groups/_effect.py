@@ -44,7 +44,8 @@ class _Fit(NamedTuple):
     def unbiased_squares(self) -> FloatArray:
         """For each feature, its squared standardized difference, less what noise adds to that."""
         total, dof, weight = (part.sum(axis=0) for part in (self.squares, self.dofs, self.weights))
-        shares, dofs = self.squares / total, np.maximum(self.dofs, 0.5)
+        shares = self.squares / total
+        dofs = np.maximum(self.dofs, 0.5)
         # 1 / variance is too large on average, and more so if one group has most of the spread.
         effective = 1 / np.sum(shares.mean(axis=-1, keepdims=True) ** 2 / dofs, axis=0)
         # Each group's variance over the pooled one, with a correction for their shared samples.
@@ -56,12 +57,15 @@ class _Fit(NamedTuple):
 
     def without(self, at: IntArray, residuals: FloatArray, design: Design) -> "_Fit":
         """A fit without each of the samples `at` these rows, in turn."""
-        residuals, contrast = residuals[at], design.contrast[at, None]
+        residuals = residuals[at]
+        contrast = design.contrast[at, None]
         free = 1 - design.leverage[at, None]
         # In strata, a sample takes from both groups. The squares are split as the freedom is.
-        other, own = design.spill[at, None] / free, design.second[at, None]
+        other = design.spill[at, None] / free
+        own = design.second[at, None]
         lost = np.where([~own, own], 1 - other, other)
-        squares, dofs = self.squares - lost * (residuals**2 / free), self.dofs - lost
+        squares = self.squares - lost * (residuals**2 / free)
+        dofs = self.dofs - lost
         # A feature that varies in one sample alone keeps a little of its variance.
         total = self.squares.sum(axis=0)
         left = np.maximum(squares.sum(axis=0), total / 100)
@@ -77,7 +81,8 @@ def _jackknife(
     """The biases and the standard errors of some weighted `sums` (rows) of the unbiased squares."""
     free = 1 - design.leverage
     bias, variance = np.zeros((2, len(sums)))
-    full, step = sums @ fit.unbiased_squares()[0], max(1, _CHUNK // residuals.shape[1])
+    full = sums @ fit.unbiased_squares()[0]
+    step = max(1, _CHUNK // residuals.shape[1])
     for group in (0, 1):
         members = np.flatnonzero((design.second == group) & (free > 1e-9))
         batches = [members[i : i + step] for i in range(0, len(members), step)]
@@ -95,7 +100,9 @@ def _excess_kurtosis(residuals: FloatArray, design: Design) -> float:
     In large samples this is the features' mean excess kurtosis. In small ones it shows outliers
     that the fourth moment cannot.
     """
-    squares, free, dof = residuals**2, 1 - design.leverage, design.dof
+    squares = residuals**2
+    free = 1 - design.leverage
+    dof = design.dof
     for group in (design.second, ~design.second):  # Unequal spreads are no heavy tails.
         squares[group] *= free[group].sum() / max(squares[group].sum(), 1e-9)
     counted = free > 1e-9
@@ -110,7 +117,8 @@ def _has_heavy_tails(residuals: FloatArray, design: Design, kurtosis: float) -> 
 
     A small sample misses most outliers, but still shows the skew that comes with them.
     """
-    d, dof = residuals.shape[1], design.dof
+    d = residuals.shape[1]
+    dof = design.dof
     # With under ten features, the bar rises as the kurtosis's standard error does.
     bar = np.clip(dof / 8, *_HEAVY) * math.sqrt(max(10 / d, 1))
     squares = residuals**2
@@ -124,8 +132,11 @@ def effect_of(
     difference: FloatArray, residuals: FloatArray, t: FloatArray, design: Design, alpha: float
 ) -> Effect:
     """From each feature's difference of means, its residuals (a column), and its t-statistic."""
-    d, dof, members = len(t), design.dof, np.array([~design.second, design.second], dtype=float)
-    dofs, weights = members @ (1 - design.leverage), members @ design.contrast**2
+    d = len(t)
+    dof = design.dof
+    members = np.array([~design.second, design.second], dtype=float)
+    dofs = members @ (1 - design.leverage)
+    weights = members @ design.contrast**2
     if dofs.min() < 1e-9:  # A group of one is taken to have the other's variance.
         weights = weights.sum() * dofs / dofs.sum()
     squares = members @ residuals**2

@@ -16,7 +16,9 @@ from sparsenorm.groups._design import Design
 
 _CHUNK = 2**18  # Scores held at once.
 _QUIET = 1  # Seconds before progress is shown.
-_UNEQUAL, _CLEARLY_UNEQUAL = 0.05, 0.01  # Levels of the permutation test of equal spread.
+# Levels of the permutation test of equal spread.
+_UNEQUAL = 0.05
+_CLEARLY_UNEQUAL = 0.01
 
 
 class Permuted(NamedTuple):
@@ -40,7 +42,8 @@ def _either(total: FloatArray, largest: FloatArray) -> FloatArray:
     The sum's power depends more on its share of the level, so it gets 3 parts to 2. Their product
     breaks ties, which small designs are full of.
     """
-    p, q = _share_reaching(total) / 3, _share_reaching(largest) / 2
+    p = _share_reaching(total) / 3
+    q = _share_reaching(largest) / 2
     return _share_reaching(-np.log(np.minimum(p, q)) - 1e-6 * np.log(p * q))
 
 
@@ -48,7 +51,8 @@ class _SquaredScores:
     """The squared scores of features that are centred within strata, and have length 1."""
 
     def __init__(self, x: FloatArray, design: Design) -> None:
-        self._x, self._squares = x, x**2
+        self._x = x
+        self._squares = x**2
         self._sizes = int(design.second.sum()), int((~design.second).sum())
         self._contrast = float(np.sum(design.centred(design.second.astype(float)) ** 2))
 
@@ -63,7 +67,8 @@ class _SquaredScores:
 
     def common_ratio(self, labels: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """t^2 / dof, the log of a variance ratio that all features share, and its effect on t^2."""
-        (odds, second, first), (m, n) = self._parts(labels), self._sizes
+        (odds, second, first) = self._parts(labels)
+        (m, n) = self._sizes
         if min(m, n) == 1:
             return odds, np.zeros((len(odds), 1)), np.ones(odds.shape)
         second /= first
@@ -82,8 +87,10 @@ class _SquaredScores:
         )
 
     def welch(self, labels: FloatArray) -> FloatArray:
-        (odds, second, first), (m, n) = self._parts(labels), self._sizes
-        a, b = second / (m * (m - 1)), first / (n * (n - 1))
+        (odds, second, first) = self._parts(labels)
+        (m, n) = self._sizes
+        a = second / (m * (m - 1))
+        b = first / (n * (n - 1))
         dof = (a + b) ** 2 / (a**2 / (m - 1) + b**2 / (n - 1))
         squares = (dof - 0.5) * np.log1p(odds * (second + first) * (1 / m + 1 / n) / (a + b) / dof)
         return np.column_stack([squares.sum(axis=1), squares.max(axis=1)])
@@ -96,7 +103,8 @@ def permute(x: FloatArray, design: Design, draws: int, seed: int) -> Permuted:
     labellings' do. Then they are studentized by one variance ratio for all features, which keeps
     their degrees of freedom. If the true groups clearly differ, Welch's statistics must agree too.
     """
-    scores, count = _SquaredScores(x, design), min(design.ways, draws + 1)
+    scores = _SquaredScores(x, design)
+    count = min(design.ways, draws + 1)
 
     def over_labellings(statistic: Callable[[FloatArray], FloatArray]) -> FloatArray:
         parts = []
@@ -113,7 +121,8 @@ def permute(x: FloatArray, design: Design, draws: int, seed: int) -> Permuted:
     # The offset makes ratios that differ only by rounding ties, as they all are for pairs.
     equal_spread = 2 * np.minimum(*(_share_reaching(100 + sign * log_ratio) for sign in (1, -1)))
     unequal = equal_spread <= _UNEQUAL
-    pooled, studentized = _either(pooled_sum, pooled_max), _either(scaled_sum, scaled_max)
+    pooled = _either(pooled_sum, pooled_max)
+    studentized = _either(scaled_sum, scaled_max)
     chosen = np.where(unequal, studentized, pooled)
     # Choosing a statistic is part of the test, so rank the true labelling (the first) once more.
     pvalue = _share_reaching(-chosen)[0]

@@ -79,7 +79,8 @@ def _null_groups(
     x: FloatArray, design: Design, draws: int, rng: np.random.Generator
 ) -> Iterator[FloatArray]:
     """Studies with equal means, or none unless the samples are skewed and the spreads differ."""
-    second, residuals = design.second, _skewed_residuals(x, design)
+    second = design.second
+    residuals = _skewed_residuals(x, design)
     seen = _log_ratio(residuals, second)
     pool = residuals / np.where(second, np.exp(seen), 1)[:, None]
     if not _is_skewed(pool):
@@ -109,7 +110,8 @@ def _null_pairs(
     feature has too few of them to show its law, so each keeps only its ranks, in the law of all.
     """
     differences = x[design.second] - x[~design.second]
-    (n, d), medians = differences.shape, np.median(differences, axis=0)
+    (n, d) = differences.shape
+    medians = np.median(differences, axis=0)
     centred = differences - medians
     if not _is_skewed(centred):
         return
@@ -124,7 +126,8 @@ def _null_pairs(
     sizes = np.abs(centred)
     scales = np.maximum(np.median(sizes, axis=0), sizes.mean(axis=0) / 4) + 1e-12  # For ties.
     pool = signs * centred / scales
-    law, ranks = np.sort(pool, axis=None) - pool.mean(), pool.argsort(axis=0).argsort(axis=0)
+    law = np.sort(pool, axis=None) - pool.mean()
+    ranks = pool.argsort(axis=0).argsort(axis=0)
     for _ in range(draws):
         places = d * rng.choice(ranks, len(x)) + rng.integers(d, size=x.shape)
         yield design.second[:, None] * signs * law[places]
@@ -146,7 +149,8 @@ def pvalue_if_skewed(x: FloatArray, design: Design, draws: int, seed: int, pvalu
     if 4 * pairs > len(x):  # Most samples are in pairs.
         x, design = _as_pairs(x, design)
         null_studies = _null_pairs
-    free, second = 1 - design.leverage, design.second
+    free = 1 - design.leverage
+    second = design.second
     if pvalue > 0.5 or min(free[second].sum(), free[~second].sum()) < 0.25:  # A group of one.
         return 0.0
     x = x[:, _residuals(x, design).std(axis=0) > 1e-12]

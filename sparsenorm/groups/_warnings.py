@@ -59,7 +59,8 @@ def spread_warning(found: Permuted, residuals: FloatArray, design: Design) -> tu
     if not found.unequal or abs(math.log(found.spread)) < 0.1:
         return ()
     # A large shift makes the true labels' ratio stand out too, so the residuals must agree.
-    sizes, parts = np.sum(residuals**2, axis=1), (design.second, ~design.second)
+    sizes = np.sum(residuals**2, axis=1)
+    parts = (design.second, ~design.second)
     a, b = (np.cbrt(sizes[part] / (1 - 1 / part.sum())) for part in parts)
     if abs(a.mean() - b.mean()) < 1.65 * math.sqrt(a.var() / (len(a) - 1) + b.var() / (len(b) - 1)):
         return ()
@@ -85,7 +86,8 @@ def zeros_warning(samples: FloatArray) -> tuple[str, ...]:
     """Some tools write 0 for an intensity that they did not measure."""
     if not zeros_for_missing(samples):
         return ()
-    zeros, least = np.sum(samples == 0), samples[samples != 0].min()
+    zeros = np.sum(samples == 0)
+    least = samples[samples != 0].min()
     return (
         f"{zeros} value(s) are 0, and all others are at least {least:.3g}. If 0 means missing, as "
         "in MaxQuant's tables, make those values NA, and take logarithms of the rest.",

@@ -4,9 +4,6 @@ The supplement proves the guarantees. The tuning is empirical: notebooks A and A
 The main functions are also available as `sparsenorm.analyze` and so on.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
 from sparsenorm.inference._analysis import analyze
 from sparsenorm.inference._analysis import analyze_unscreened as analyze_unscreened
 from sparsenorm.inference._calibration import NullSample
@@ -28,9 +25,6 @@ from sparsenorm.inference._series import off_centre as off_centre
 from sparsenorm.inference._sigma import estimate_sigma
 from sparsenorm.inference._sigma import masked_zeros as masked_zeros
 
-if TYPE_CHECKING:
-    from sparsenorm.groups import compare_groups, estimate_rho, two_group_scores
-
 __all__ = [
     "Analysis",
     "Interval",
@@ -38,19 +32,9 @@ __all__ = [
     "RhoEstimate",
     "SignalTest",
     "analyze",
-    "compare_groups",
     "estimate_norm",
-    "estimate_rho",
     "estimate_series_rho",
     "estimate_sigma",
     "norm_interval",
     "signal_test",
-    "two_group_scores",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """Three functions of `groups` were released here, and keep that path too."""
-    if name in __all__:
-        return getattr(import_module("sparsenorm.groups"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -192,7 +192,8 @@ def _test(
 
 def _on_the_interval(ends: Ends, setting: Setting, is_found: bool) -> tuple[list[str], list[str]]:
     """Warnings and notes."""
-    alerts, notes = [], []
+    alerts = []
+    notes = []
     if ends.refuted and (setting.s or setting.sigma is None):
         alerts.append(
             f"The signal does not fit in {setting.assumed_s} scores, so that bound was set aside: "
@@ -236,7 +237,8 @@ def analyze_unscreened(
     knows_dependence = rho is not None or cov is not None
     tails = Tails.of(margins, sigma, knows_dependence)
     cov, alignment = aligned(y, cov)
-    variances, notes = by_label(y, -1, "variances", variances), list(alignment)
+    variances = by_label(y, -1, "variances", variances)
+    notes = list(alignment)
     bound = rho.upper if isinstance(rho, RhoEstimate) else rho
 
     if not drop_missing:
@@ -270,7 +272,8 @@ def analyze_unscreened(
         norm = float(norm_of(values, fitted))
         if margins is None and (knows_dependence or s is not None):  # Then a theorem covers ours.
             on_interval.append(_remarks.size_if_heavy(norm))
-            norm, shape = gaussian_norm, None
+            norm = gaussian_norm
+            shape = None
     level = sigma
     if level is None or shape:
         level = _sigma(values, setting, shape, told_rho=knows_dependence)

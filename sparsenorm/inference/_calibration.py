@@ -42,7 +42,8 @@ def _common_factor(cov: NoiseModel) -> FloatArray | None:
     vector = np.random.default_rng(0).standard_normal(cov.d)
     for _ in range(12):
         vector = Structure(cov).multiply(vector / np.linalg.norm(vector))
-    strength, rho = float(np.linalg.norm(vector)), correlation_norm(cov)
+    strength = float(np.linalg.norm(vector))
+    rho = correlation_norm(cov)
     return vector / strength if 0.5 * rho < strength < 0.999 * cov.d else None
 
 
@@ -71,7 +72,9 @@ class NullSample:
         rng: Seed = None,
     ) -> None:
         n = checks.integer("n_resamples", n_resamples)
-        self._statistic, self._d, self._labels = statistic, cov.d, cov.labels
+        self._statistic = statistic
+        self._d = cov.d
+        self._labels = cov.labels
         self._null = np.sort(_under_null(statistic, cov, n, np.random.default_rng(rng)))
 
     def _observed(self, y: ArrayLike) -> FloatArray:
@@ -136,9 +139,11 @@ class SignalSample(NullSample):
     def __init__(
         self, cov: NoiseModel, setting: Setting, n: int, rng: Seed, trust_signs: bool
     ) -> None:
-        self._setting, sigma = setting, setting.sigma
+        self._setting = setting
+        sigma = setting.sigma
         self._labels = cov.labels
-        self._d, rng = cov.d, np.random.default_rng(rng)
+        self._d = cov.d
+        rng = np.random.default_rng(rng)
         self._thresholds = [t for t in _THRESHOLDS if cov.d * math.erfc(math.sqrt(t / 2)) >= 1]
         self._factor = _common_factor(cov) if trust_signs else None
         self._mute = sigma is None and is_one_factor(cov)

@@ -52,21 +52,26 @@ class ExactEnergy(BoundedEnergy):
 
         It is the inverse Laplace transform, along a ray from the saddlepoint.
         """
-        ratio, x = self.values / self.eigenvalue, x / self.eigenvalue
-        upper, sd = x >= self.trace / self.eigenvalue, math.sqrt(2) * self.rho / self.eigenvalue
+        ratio = self.values / self.eigenvalue
+        x = x / self.eigenvalue
+        upper = x >= self.trace / self.eigenvalue
+        sd = math.sqrt(2) * self.rho / self.eigenvalue
         # The gap is 1 - 2 c, for a saddlepoint c. Newton's method reaches it from below.
         gap = 1 / x
         for _ in range(100):
             tilted = ratio / (1 - ratio + ratio * gap)
-            mean, slope = float(self.copies @ (tilted / x)), float(self.copies @ (tilted / x) ** 2)
+            mean = float(self.copies @ (tilted / x))
+            slope = float(self.copies @ (tilted / x) ** 2)
             gap += (mean - 1) * mean / slope / x
             if mean - 1 < 1e-3 * math.sqrt(slope):
                 break
         gap = min(gap, 1 - 0.6 / sd) if upper else max(gap, 1 + 0.6 / sd)  # Keep clear of the pole.
-        c, shrink = (1 - gap) / 2, 1 - ratio + ratio * gap
+        c = (1 - gap) / 2
+        shrink = 1 - ratio + ratio * gap
         share = ratio / shrink / x
         step = _RAY / math.sqrt(2 * self.copies @ share**2)  # In units of 1 / x.
-        real, imaginary = 1 - 2 * np.outer(step.real, share), -2 * np.outer(step.imag, share)
+        real = 1 - 2 * np.outer(step.real, share)
+        imaginary = -2 * np.outer(step.imag, share)
         logs = np.log(real**2 + imaginary**2) @ self.copies / 2
         logs = logs + 1j * (np.arctan2(imaginary, real) @ self.copies)
         terms = np.exp(-logs / 2 - step) / (c * x + step) * step / _RAY
@@ -75,7 +80,8 @@ class ExactEnergy(BoundedEnergy):
 
     def log_tail(self, energy: FloatArray) -> FloatArray:
         """The log of the exact chance of this much energy or more, or 0 below the mean."""
-        result, above = np.zeros(np.shape(energy)), energy > self.trace
+        result = np.zeros(np.shape(energy))
+        above = energy > self.trace
         x = np.minimum(np.asarray(energy)[above], 1e300)
         if len(x) <= _ONE_BY_ONE:
             result[above] = [self._log_chance(one) for one in x]
@@ -134,7 +140,9 @@ class HeavyEnergy(BoundedEnergy):
 
 def energy_law(setting: Setting, model: NoiseModel | None) -> BoundedEnergy:
     """All that is known of the energy, in the setting's units."""
-    trace, rho, unit = setting.known.trace, setting.rho, setting.unit**2
+    trace = setting.known.trace
+    rho = setting.rho
+    unit = setting.unit**2
     if model is None:
         return BoundedEnergy(trace, rho, setting.max_eigenvalue)
     if (

@@ -48,14 +48,17 @@ def with_unknown_sigma(
     their correlation matrix. A large ratio needs a large numerator or a small denominator. Every
     way of splitting the blame bounds its tail, so the best of a fixed list of splits does too.
     """
-    d, k, exact = setting.d, setting.rank, low is high
+    d = setting.d
+    k = setting.rank
+    exact = low is high
     unit = np.maximum(high.max(axis=-1, keepdims=True), np.finfo(float).tiny)
     low = low / unit
     high = low if exact else high / unit
     short, long = (
         np.maximum(np.sqrt(np.einsum("...i,...i", x, x)), 1e-150)[..., None] for x in (low, high)
     )
-    largest, bulk = low.max(axis=-1, keepdims=True), order_statistic(high, k)[..., None]
+    largest = low.max(axis=-1, keepdims=True)
+    bulk = order_statistic(high, k)[..., None]
 
     least = _tails.least_energy(_SHORTFALLS, d, rho)
     sparse = np.logaddexp(_tails.log_max_tail(np.sqrt(least) * largest / long, d), _SHORTFALLS)
@@ -85,13 +88,17 @@ def with_other_margins(
     At a level alpha, half is spent on an upper bound for sigma, and half on the test with that
     sigma. The least alpha that rejects is found by bisection, always from above.
     """
-    bulk, sd = order_statistic(high, setting.rank), np.sqrt(setting.known.values)
-    unit, gaussian = np.where(bulk > 0, bulk, np.inf)[..., None], replace(setting, sigma=1.0)
-    accepted, rejected = np.full(bulk.shape, -600.0), np.zeros(bulk.shape)
+    bulk = order_statistic(high, setting.rank)
+    sd = np.sqrt(setting.known.values)
+    unit = np.where(bulk > 0, bulk, np.inf)[..., None]
+    gaussian = replace(setting, sigma=1.0)
+    accepted = np.full(bulk.shape, -600.0)
+    rejected = np.zeros(bulk.shape)
     for _ in range(_HALVINGS):
         trial = 1 - np.sqrt((1 - accepted) * (1 - rejected))
         q = _tails.count_quantile(np.exp(trial) / 2, setting.rank, setting.d, rho)
         z = setting.margin.to_normal(low / unit * setting.margin.from_normal(q)[..., None])
         rejects = with_known_sigma(scores(sd * z), gaussian, law, 0.6) <= trial - math.log(2)
-        accepted, rejected = np.where(rejects, accepted, trial), np.where(rejects, trial, rejected)
+        accepted = np.where(rejects, accepted, trial)
+        rejected = np.where(rejects, trial, rejected)
     return rejected

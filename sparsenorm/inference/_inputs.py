@@ -71,7 +71,8 @@ def aligned(y: Any, cov: Any, *, numbers_are_labels: bool = False) -> tuple[Any,
         return cov, ()
     if not numbers_are_labels:
         require_one_reading(y, -1, "cov", cov)
-    rows, columns = [str(x).strip() for x in cov.index], [str(x).strip() for x in cov.columns]
+    rows = [str(x).strip() for x in cov.index]
+    columns = [str(x).strip() for x in cov.columns]
     if sorted(rows) == sorted(columns):
         cov = cov.iloc[:, positions(rows, columns, "matrix")]
     offered = labels_of(rows) or labels_of(columns)

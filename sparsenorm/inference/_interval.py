@@ -104,7 +104,8 @@ def _sigma_ceiling(
     y: FloatArray, energies: FloatArray, setting: Setting, largest: float, alpha: float
 ) -> FloatArray:
     """An upper bound on sigma, from the energy without the top scores, or from a quantile."""
-    d, s = setting.d, setting.assumed_s
+    d = setting.d
+    s = setting.assumed_s
     quiet = BoundedEnergy(setting.known.trace - s, setting.rho, setting.rho)
     least = _with_margin(quiet, setting).least(0.12 * alpha)
     # What the noise off the support must still supply, once m = 0, 1, ... scores are dropped.
@@ -127,15 +128,18 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
     unit = np.maximum(sizes.max(axis=-1), setting.sigma or np.finfo(float).tiny)
     least = most = sizes / unit[..., None]
     if error.any():
-        least, most = np.maximum(least - error / unit[..., None], 0), most + error / unit[..., None]
+        least = np.maximum(least - error / unit[..., None], 0)
+        most = most + error / unit[..., None]
     s = setting.assumed_s if setting.sigma is None else setting.s or setting.d
     squares = np.sort(most**2, axis=-1)
-    total, top = squares.sum(axis=-1), squares[..., -s:].sum(axis=-1)
+    total = squares.sum(axis=-1)
+    top = squares[..., -s:].sum(axis=-1)
     law = _with_margin(energy_law(setting, model), setting)
     if setting.sigma is None:
         limits = _limits(law, setting.d, s, 0.8 * alpha)
         energies = np.cumsum(squares, axis=-1)[..., ::-1]
-        ceiling, room = _sigma_ceiling(most, energies, setting, limits.largest, alpha), total
+        ceiling = _sigma_ceiling(most, energies, setting, limits.largest, alpha)
+        room = total
     else:
         limits = _limits(law, setting.d, s, alpha)
         ceiling = setting.sigma / unit
@@ -198,7 +202,8 @@ def interval_of(
     if tails is Tails.FITTED:
         return Ends(low[()], high[()], clear, refuted, np.zeros_like(refuted))
     proved = _known_law(y, setting, model, alpha)
-    low, high = np.minimum(low, proved.low), np.maximum(high, proved.high)
+    low = np.minimum(low, proved.low)
+    high = np.maximum(high, proved.high)
     return Ends(low, high, clear & proved.clear, refuted, proved.narrow)
 
 
@@ -268,7 +273,8 @@ def norm_interval(
     [14, 49]
     """
     values = checks.finite_array("y", checks.observations(y))
-    cov, variances = aligned(y, cov)[0], by_label(y, -1, "variances", variances)
+    cov = aligned(y, cov)[0]
+    variances = by_label(y, -1, "variances", variances)
     tails = Tails.of(margins, sigma, rho is not None or cov is not None)
     rho, model, variances = dependence(values.shape, rho, cov, variances)
     with checks.naming_rows(values.shape):

@@ -57,7 +57,8 @@ def _sigma_error(setting: Setting, constants: InferenceConstants) -> float:
     """The relative error of the estimate of sigma^2: Theorem 5's rate."""
     if setting.sigma is not None:
         return 0.0
-    s, rho = setting.assumed_s, setting.correlation_norm
+    s = setting.assumed_s
+    rho = setting.correlation_norm
     return constants.sigma_error * (rho + s / max(1, math.log(s / rho))) / setting.d
 
 
@@ -88,14 +89,18 @@ def tuned_rule(s: int, d: int, rho: float) -> ExcessRule:
 
 def _any_s(setting: Setting, constants: InferenceConstants) -> ExcessRule:
     """Take the largest centred T, after a penalty that keeps pure noise near zero."""
-    rho, lowest, floor = setting.rho, 0.0, math.log1p(setting.d)
+    rho = setting.rho
+    lowest = 0.0
+    floor = math.log1p(setting.d)
     if setting.sigma is None:  # Measuring sigma on the same scores adds about as much noise again.
         rho = min(2 * rho, setting.known.trace)
         lowest = _threshold(setting, setting.assumed_s, constants)
     ladder = [(_STEP * k) ** 2 for k in range(2, 1 + int(math.sqrt(2 * floor + 1) / _STEP))]
     thresholds = [lowest, *(t for t in ladder if t > lowest)]
     mean, sd, _ = np.array([null_moments(t) for t in thresholds]).T
-    mean, sd, scale = setting.known.trace * mean, rho * sd, constants.penalty_scale
+    mean = setting.known.trace * mean
+    sd = rho * sd
+    scale = constants.penalty_scale
     spread = constants.penalty * sd * np.log1p(scale * sd / floor)
     factor = rho * np.maximum(0, math.log(rho / (scale * floor)) - np.array(thresholds) / 2)
     cap = constants.penalty_cap * mean * np.log1p(mean / floor)
@@ -214,13 +219,15 @@ def estimate_norm(
     >>> round(sn.estimate_norm(y, s=25, sigma=1)), round(sn.estimate_norm(y, s=25, rho=317))
     (37, 37)
     """
-    variances, y = by_label(y, -1, "variances", variances), scores(y)
+    variances = by_label(y, -1, "variances", variances)
+    y = scores(y)
     bound = dependence(y.shape, rho, None, variances)[0]
     with checks.naming_rows(y.shape):
         setting = Setting.of(y.d, bound, s, sigma, variances, margins)
     if margins is not None and Tails.of(margins, sigma, True) is Tails.FITTED:
         data = checks.finite_array("y", y)
-        shape, found = fit_shape(data, setting), np.empty(data.shape[:-1])
+        shape = fit_shape(data, setting)
+        found = np.empty(data.shape[:-1])
         for at in np.ndindex(found.shape):
             found[at] = norm_of(data[at], shape.as_setting(setting, at))
         return found[()]

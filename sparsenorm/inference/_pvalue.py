@@ -106,12 +106,16 @@ def pvalue_of(
 ) -> SignalTest:
     """`signal_test`, for arguments that are already checked."""
     notes = model.repairs if model else ()
-    error, margin = np.zeros(()), setting.margin
+    error = np.zeros(())
+    margin = setting.margin
     if heavy := margin != GAUSSIAN:
-        y, model = checks.finite_array("y", y), model and Structure(model).gaussian()
+        y = checks.finite_array("y", y)
+        model = model and Structure(model).gaussian()
     if not isinstance(y, Scores):
         error = rounding_error(np.asarray(y), setting, always=trust_signs or heavy)
-    rounded, high, law = error.any(), None, None
+    rounded = error.any()
+    high = None
+    law = None
     if setting.sigma is None or rounded:
         y = checks.finite_array("y", y)
     if setting.sigma is None:
@@ -133,7 +137,8 @@ def pvalue_of(
         log_p = _guaranteed.with_unknown_sigma(*sizes, setting, rho)
     else:
         if heavy:  # With no signal, the normal scores are Gaussian noise with the same rho.
-            sd, high = setting.sigma * np.sqrt(setting.known.values), None
+            sd = setting.sigma * np.sqrt(setting.known.values)
+            high = None
             y = sd * margin.to_normal(np.asarray(y) / sd)
         law = energy_law(setting, model)
         log_p = _guaranteed.with_known_sigma(scores(y), setting, law, 0.5 if model else 0.6)
@@ -151,7 +156,8 @@ def _safer_of_both(
     log_p = _measured.log_pvalue(y, setting, fit_shape(y, setting))
     if gaussian is None:
         return _result(log_p, (_measured.APPROXIMATE,))
-    log_p, rows = log_p.reshape(-1), y.reshape(-1, setting.d)
+    log_p = log_p.reshape(-1)
+    rows = y.reshape(-1, setting.d)
     needed = log_p < 0
     needed[:1] = True  # For the notes.
     other = gaussian(rows[needed])
@@ -240,7 +246,8 @@ def signal_test(
     True
     """
     values = y if isinstance(y, Scores) else checks.observations(y)
-    (cov, notes), variances = aligned(y, cov), by_label(y, -1, "variances", variances)
+    (cov, notes) = aligned(y, cov)
+    variances = by_label(y, -1, "variances", variances)
     knows_dependence = rho is not None or cov is not None
     tails = Tails.of(margins, sigma, knows_dependence)
     if tails is Tails.KNOWN and not knows_dependence:

@@ -132,7 +132,8 @@ class Analysis:
     def _rows(self) -> dict[str, str]:
         level = f"{100 * (1 - self.alpha):.10g}% interval"
         norm = {"Size of the signal (norm)": f"{self.norm:.4g}", level: span(self.interval)}
-        lead, rest = norm, {}
+        lead = norm
+        rest = {}
         if self.effect is not None and self.effect_interval is not None:
             lead = {"Effect (in SDs)": f"{self.effect:.3g}", level: span(self.effect_interval, 3)}
             rest = {"Norm of the z-scores": f"{self.norm:.4g} ({span(self.interval)})"}

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from sparsenorm._core.checks import FloatArray
 from sparsenorm.inference._setting import Setting
 
-_PREVIEW, _FEWEST = 128, 20  # Scores looked at, and needed.
+# Scores looked at, and needed.
+_PREVIEW = 128
+_FEWEST = 20
 _DECIMALS = (1e-4, 1e-3, 0.01, 0.1, 1.0)
 
 

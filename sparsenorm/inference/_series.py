@@ -104,7 +104,8 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
         raise ValueError("y is constant, so it says nothing about its correlation")
     for text in series_warnings(values, getattr(y, "index", None)):
         warnings.warn(text, NotCentred, stacklevel=2)
-    d, power = len(values), _periodogram(values)
+    d = len(values)
+    power = _periodogram(values)
     squares = np.mean(power**2)
     rho = math.sqrt(d * max(1.0, squares / 2))
     # The delta method, for the logarithm of rho. A low draw understates this error too, so 95%

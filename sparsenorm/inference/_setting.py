@@ -56,7 +56,8 @@ class Setting:
     ) -> "Setting":
         """Check the arguments that all the recommended functions share."""
         known = checks.diagonal(variances, d)
-        rho, unit = checks.frobenius_bound(rho, known) / known.largest, math.sqrt(known.largest)
+        rho = checks.frobenius_bound(rho, known) / known.largest
+        unit = math.sqrt(known.largest)
         if known.smallest >= known.largest * (1 - 1e-12):
             known = checks.diagonal(None, d)
         elif known.largest != 1:

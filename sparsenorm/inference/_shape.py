@@ -20,7 +20,8 @@ from sparsenorm._core.margins import GAUSSIAN, Margin, student_log_tail
 from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting
 
-_BINS, _REACH = 24, 4.0
+_BINS = 24
+_REACH = 4.0
 _HEAVINESS = np.r_[np.arange(0, 0.1, 0.01), np.arange(0.1, 0.63, 0.04)]  # 1 / degrees of freedom.
 _DEGREES = 1 / np.maximum(_HEAVINESS, 1e-9)
 _FEWEST = 2.2  # Degrees of freedom, wherever the law needs a variance.
@@ -95,7 +96,8 @@ class Shape(NamedTuple):
 
     def as_gaussian(self) -> "Shape":
         """The normal law that has the same median size."""
-        law, offset = np.zeros_like(self.law), np.zeros_like(self.offset)
+        law = np.zeros_like(self.law)
+        offset = np.zeros_like(self.offset)
         never = np.full_like(self.log_levels, -np.inf)
         return self._replace(law=law, scale=self.width, offset=offset, log_levels=never)
 
@@ -122,7 +124,8 @@ def _log_chances() -> FloatArray:
 
 def _fitted(sizes: FloatArray, median: FloatArray, trust: FloatArray) -> Shape:
     """For each row of sizes, given its median and how much each of its scores counts."""
-    n, width = len(sizes), median / MEDIAN_SIZE
+    n = len(sizes)
+    width = median / MEDIAN_SIZE
     step = np.where(width > 0, width, np.inf) * (_REACH / _BINS)
     with np.errstate(over="ignore"):
         bins = np.minimum(sizes / step[:, None], _BINS).astype(np.intp)
@@ -130,7 +133,8 @@ def _fitted(sizes: FloatArray, median: FloatArray, trust: FloatArray) -> Shape:
     counts = np.bincount(bins.ravel(), minlength=n * (_BINS + 1)).reshape(n, _BINS + 1)[:, :-1]
     weight = 2 * np.minimum(trust, _MOST / sizes.shape[1])
     fits = (_log_chances() @ (weight * counts.T)).reshape(len(_FACTORS), len(_DEGREES), n)
-    profile, rows = fits.max(axis=0), np.arange(n)
+    profile = fits.max(axis=0)
+    rows = np.arange(n)
     best = profile.argmax(axis=0)
     excess = (profile[best, rows] - profile).T - _CAUTION
     safe = _last(excess <= 0)
@@ -138,18 +142,22 @@ def _fitted(sizes: FloatArray, median: FloatArray, trust: FloatArray) -> Shape:
     log_levels = math.log(_LEVEL) - np.maximum(excess, 0) / _GROWTH
     log_levels[np.arange(len(_DEGREES)) < safe[:, None]] = -np.inf  # Lighter laws never count.
     evidence = profile[best, rows] - profile[0]
-    scale, sigma = scales[rows, safe], scales[rows, best] * _SDS[best]
+    scale = scales[rows, safe]
+    sigma = scales[rows, best] * _SDS[best]
     return Shape(safe, scale, np.zeros(n), scales, log_levels, evidence, sigma, width, np.zeros(n))
 
 
 def _either_side(z: FloatArray) -> Shape:
     """For each row of standardized scores."""
-    d, z = z.shape[1], np.sort(z, axis=1)
+    d = z.shape[1]
+    z = np.sort(z, axis=1)
     sizes = np.abs(z)
     distinct = 1 + np.count_nonzero(z[:, 1:] != z[:, :-1], axis=1)
     trust = np.minimum(1, _COPIES * distinct / d)
     both = _fitted(sizes, np.partition(sizes, d // 2, axis=1)[:, d // 2], trust)
-    low, middle, high = z[:, d // 20], z[:, d // 2], z[:, -1 - d // 20]
+    low = z[:, d // 20]
+    middle = z[:, d // 2]
+    high = z[:, -1 - d // 20]
     surplus = (high - middle) - (middle - low)
     skewed = np.flatnonzero(np.abs(surplus) > _SKEW / math.sqrt(d) * (high - low))
     if not len(skewed):

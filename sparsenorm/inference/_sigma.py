@@ -89,11 +89,13 @@ def fit_noise(y: FloatArray, setting: Setting, constants: InferenceConstants) ->
         z = np.clip(block / unit, -1e6, 1e6)  # Further out, rounding would decide the phase.
         tangent = np.tan(z * (math.sqrt(u2) / 2))  # One half-angle gives both cosine and sine.
         weight = 2 / (1 + tangent**2)
-        sines, power = np.einsum("ij,ij->i", weight, tangent), sum_of_squares(z.clip(-3, 3, out=z))
+        sines = np.einsum("ij,ij->i", weight, tangent)
+        power = sum_of_squares(z.clip(-3, 3, out=z))
         return np.column_stack([weight.sum(axis=1), sines, power])
 
     totals = accumulate(kernel, standard, np.ones(()), np.where(scale > 0, scale, 1.0)) / setting.d
-    cosine, sine = totals[..., 0] - 1, totals[..., 1]
+    cosine = totals[..., 0] - 1
+    sine = totals[..., 1]
     modulus = np.clip(cosine**2 + sine**2, math.exp(-2 * u2), 1)
     return NoiseFit(
         scale, u2, -np.log(modulus) / u2, np.arctan2(sine, cosine) ** 2 / u2, totals[..., 2]
@@ -105,7 +107,8 @@ def tuned_sigma(
 ) -> FloatArray:
     """`estimate_sigma`, for arguments that are already checked."""
     fit = fit_noise(y, setting, constants)
-    share, noise = min(setting.assumed_s / setting.d, 1 / 3), setting.correlation_norm / setting.d
+    share = min(setting.assumed_s / setting.d, 1 / 3)
+    noise = setting.correlation_norm / setting.d
     # Spikes only ever bias the fit upward. Remove a typical amount, but no more than the excess
     # power in the data supports, since s may be a loose bound.
     typical = (

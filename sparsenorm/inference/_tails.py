@@ -81,7 +81,8 @@ def log_count_tail(q: FloatArray, k: int, d: int, rho: float) -> FloatArray:
 
 def count_quantile(level: FloatArray | float, k: int, d: int, rho: float) -> FloatArray:
     """The q at which `log_count_tail` is log(level): the smaller root of a quadratic in p."""
-    share, spread = k / d, (rho / d) ** 2 * (1 - level) / level
+    share = k / d
+    spread = (rho / d) ** 2 * (1 - level) / level
     p = (
         2
         * share**2

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 LARGEST_D = 10**15  # Beyond this, counts lose digits.
 _MOST_RUNS = 256  # With more active blocks than this, a coin decides for each block.
-_HEIGHTS, _ROUNDS, _STEP, _REACH = 25, 200, 0.2, 9.0
+_HEIGHTS = 25
+_ROUNDS = 200
+_STEP = 0.2
+_REACH = 9.0
 
 
 class LowerBound(NamedTuple):
@@ -95,7 +98,8 @@ def _log_likelihoods(
         share = expected_active(active) / blocks
         counts = rng.multinomial(blocks, (1 - share) * chances[0] + share * chances[truths])
         return np.asarray(counts @ np.log1p(share * np.expm1(log_ratio)).T)
-    ratio, near = np.exp(log_ratio).T, x < _REACH
+    ratio = np.exp(log_ratio).T
+    near = x < _REACH
     quiet = chances[0, near] / chances[0, near].sum()
     total = np.zeros((len(truths), _HEIGHTS))
     below = chances.cumsum(axis=1)[truths, :-1]
@@ -109,7 +113,8 @@ def _log_likelihoods(
 def _levelled(heights: FloatArray, log_likelihoods: FloatArray) -> FloatArray:
     """Raise each height's weight in proportion to the Bayes rule's risk there, until they level."""
     shares = special.softmax(log_likelihoods, axis=1)  # Each draw informs on every height.
-    weights, totals = np.full(_HEIGHTS, 1 / _HEIGHTS), shares.sum(axis=0)
+    weights = np.full(_HEIGHTS, 1 / _HEIGHTS)
+    totals = shares.sum(axis=0)
     for _ in range(_ROUNDS):
         guess = shares @ (weights * heights) / (shares @ weights)
         mean, square = np.array([guess, guess**2]) @ shares / totals
@@ -123,13 +128,15 @@ def _for_single_scores(
     blocks: int, active: int, draws: int, seed: int
 ) -> tuple[float, float, FloatArray]:
     """The bound for blocks of size 1, its standard error, and the weights behind it."""
-    rng, heights = np.random.default_rng([seed, blocks, active]), _grid(blocks, active)
+    rng = np.random.default_rng([seed, blocks, active])
+    heights = _grid(blocks, active)
     weights = _levelled(heights, _log_likelihoods(blocks, active, np.arange(draws) % _HEIGHTS, rng))
     # Any weights give a bound, provided that it is measured on fresh draws.
     fresh = _log_likelihoods(blocks, active, rng.choice(_HEIGHTS, draws, p=weights), rng)
     posterior = special.softmax(fresh + np.log(weights), axis=1)
     variance = posterior @ heights**2 - (posterior @ heights) ** 2
-    count, toll = float(active), 0.0
+    count = float(active)
+    toll = 0.0
     if active > _MOST_RUNS:  # The number of spikes is then random, and so is the norm.
         count = expected_active(active)
         too_many = chance_of_more(active, blocks, count / blocks)
@@ -192,10 +199,12 @@ def lower_bound(study: "Study", *, s: int, d: int, rho: float) -> LowerBound:
     200.0
     """
     s, d, rho = checks.sizes(s, d, rho, largest_d=LARGEST_D)
-    size, none = min(s, largest_block(d, spare(d, rho))), np.empty(0)
+    size = min(s, largest_block(d, spare(d, rho)))
+    none = np.empty(0)
     bounds = [LowerBound(float(size), 0.0, Instance(d, size, 1, 1), none, none)]
     for instance in _instances(s, d, rho):
-        shape, r = (instance.blocks, instance.active), instance.block_size
+        shape = (instance.blocks, instance.active)
+        r = instance.block_size
         risk, se, weights = _for_single_scores(*shape, max(500, 4 * study.replications), study.seed)
         bounds.append(
             LowerBound(float(r * risk), float(r * se), instance, _grid(*shape), weights.copy())

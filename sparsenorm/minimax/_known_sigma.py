@@ -103,7 +103,8 @@ def estimate(y: ArrayLike, *, s: int, rho: float, sigma: float | None = None) ->
     >>> round(minimax.estimate(y, s=25, rho=317, sigma=1))
     37
     """
-    y, sigma = scores(y), known_sigma(sigma)
+    y = scores(y)
+    sigma = known_sigma(sigma)
     rule = Rule.of(*checks.sizes(s, y.d, rho))
     return np.asarray(sigma * rule(excesses(y, sigma, rule.thresholds)))[()]
 
@@ -225,7 +226,8 @@ def radius_bounds(*, s: int, d: int, rho: float, eta: float) -> tuple[float, flo
     >>> [round(x) for x in minimax.radius_bounds(s=100, d=10**8, rho=10**6, eta=0.1)]
     [48, 251]
     """
-    (s, d, rho), eta = checks.sizes(s, d, rho), checks.probability("eta", eta)
+    (s, d, rho) = checks.sizes(s, d, rho)
+    eta = checks.probability("eta", eta)
     tallest = math.sqrt(2 * math.log(max(1, most_blocks(s, d, spare(d, rho)))))
     margin = math.sqrt(-2 * math.log1p(-eta))
     low = math.sqrt(s) * (tallest - margin) if tallest >= 2 * margin else 0.0

@@ -66,13 +66,16 @@ def _bounded(
     instance: Instance, heights: FloatArray, quiet: FloatArray, loud: FloatArray, extra: float
 ) -> MatchedPriors:
     """Proposition S19, with its tolls for a random norm and a random number of spikes."""
-    p, r = instance.blocks, instance.block_size
-    first, second = _densities(heights, 1) @ quiet, _densities(heights, 1 + extra) @ loud
+    p = instance.blocks
+    r = instance.block_size
+    first = _densities(heights, 1) @ quiet
+    second = _densities(heights, 1 + extra) @ loud
     affinity = math.exp(p * math.log1p(-np.sum((first**0.5 - second**0.5) ** 2) / 2))
     if p * r < instance.d:  # The last block shows the noise alone.
         affinity *= math.sqrt(2 * math.sqrt(1 + extra) / (2 + extra))
     laws = np.array([quiet, loud])
-    squares, fourths = laws @ heights**2, laws @ heights**4
+    squares = laws @ heights**2
+    fourths = laws @ heights**4
     gap = math.sqrt(r * p) * np.ptp(np.sqrt(squares))
     wobble = math.sqrt(r * np.mean(fourths / np.maximum(squares, 1e-300)))
     too_many = np.mean([chance_of_more(instance.active, p, law[1:].sum()) for law in laws])
@@ -88,7 +91,8 @@ def _one_height(instance: Instance, share: float, height: float) -> MatchedPrior
 
 def _many_heights(instance: Instance, share: float, extra: float, pull: float) -> MatchedPriors:
     """Non-negative least squares, which weighs the chi-square distance against the loud signal."""
-    first, second = _densities(_HEIGHTS, 1), _densities(_HEIGHTS, 1 + extra)
+    first = _densities(_HEIGHTS, 1)
+    second = _densities(_HEIGHTS, 1 + extra)
     typical = (1 - share) * second[:, 0] + share * _densities(np.zeros(1), 2)[:, 0]
     scale = np.sqrt(instance.blocks / np.maximum(typical, 1e-30))
     firm = 100 * math.sqrt(instance.blocks)  # The weight of the rows that make each law add to 1.

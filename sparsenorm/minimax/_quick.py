@@ -38,7 +38,8 @@ def _nodes(roots: FloatArray, height: float, count: int) -> tuple[FloatArray, Fl
     density = sum(np.exp(-((y - h) ** 2) / 2) for h in (height, -height))
     weights = np.outer(np.diff(edges), _WEIGHTS) * density / math.sqrt(8 * math.pi)
     kept = count * weights.sum(axis=1) > 1e-7
-    squares, weights = y[kept] ** 2, weights[kept]
+    squares = y[kept] ** 2
+    weights = weights[kept]
     mass = weights.sum(axis=1, keepdims=True)
 
     def mean(x: FloatArray) -> FloatArray:

@@ -155,7 +155,8 @@ class Search:
     def worst_signals(self, noises: Mapping[str, NoiseModel]) -> tuple[list[Worst], list[Measured]]:
         """Each method's worst case on its own noise, and the first round's rows, for a picture."""
         self.progress("every signal")
-        near, far = [], []
+        near = []
+        far = []
         for method, noise in noises.items():
             patterns = self._main_patterns()
             near += self._grid(method, noise, patterns, [*self.heights, *self.probes[:-2]])

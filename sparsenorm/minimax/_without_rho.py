@@ -28,7 +28,9 @@ def refined(
     bands: Bands, excess: FloatArray, constants: RefinementConstants = FITTED
 ) -> FloatArray:
     """`estimate_without_rho` in units of sigma, from the excesses over the bands' edges."""
-    known, room, p = bands.known, bands.room, bands.chances
+    known = bands.known
+    room = bands.room
+    p = bands.chances
     kept, last, clipped_away = bands.split(excess)
     rho = np.maximum(constants.floor * known.norm, constants.gain * clipped_away)
     noise = np.multiply.outer(p * (1 - p), rho.T**2).T  # The variance of the count in each band.
@@ -149,7 +151,8 @@ def estimate_without_rho(
     >>> round(minimax.estimate_without_rho(y, s=25, sigma=1))
     36
     """
-    y, sigma = scores(y, variances), known_sigma(sigma)
+    y = scores(y, variances)
+    sigma = known_sigma(sigma)
     checks.require_no_column(y.shape)
     bands = Bands(checks.sparsity(s, y.d), y.known)
     return np.asarray(sigma * refined(bands, bands.excesses(y, sigma)))[()]

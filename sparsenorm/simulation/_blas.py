@@ -10,7 +10,9 @@ from threadpoolctl import ThreadpoolController
 
 # The limit belongs to the whole process, and a Dask worker runs jobs in several threads. So the
 # first job to start sets it, and the last to end lifts it.
-_lock, _limit, _running = threading.Lock(), ExitStack(), list[None]()
+_lock = threading.Lock()
+_limit = ExitStack()
+_running = list[None]()
 
 
 @cache

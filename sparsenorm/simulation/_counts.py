@@ -70,8 +70,10 @@ class _Histogram(Scores):
     highest_frequency = 8.0
 
     def __init__(self, d: int, blocks: _Blocks, noise: _Noise, sigma: float, height: float) -> None:
-        self.shape, self.known = (len(noise.common), d), checks.diagonal(None, d)
-        self._scale, self._copies = sigma * noise.spread, blocks.copies
+        self.shape = (len(noise.common), d)
+        self.known = checks.diagonal(None, d)
+        self._scale = sigma * noise.spread
+        self._copies = blocks.copies
         self.highest_frequency /= sigma
         self._listed = self._scale * noise.listed[:, blocks.block]
         self._listed += sigma * (noise.common[:, None] + height * blocks.signal)
@@ -161,9 +163,12 @@ class Counts:
             raise Unserved("The counts route stops at d = 10^12")
         if any(pattern.placement == "given" for pattern in cell._patterns):
             raise Unserved("A signal given coordinate by coordinate needs the direct route")
-        self._d, self._sigma = noise.d, cell.sigma
+        self._d = noise.d
+        self._sigma = cell.sigma
         self._root = structure.root(noise.d) if shared else (1.0, np.zeros(()))
-        self._blocks, self.norms, self.width = {}, {}, 1
+        self._blocks = {}
+        self.norms = {}
+        self.width = 1
         for pattern in cell._patterns:
             found = groups(noise, cell.s, cell._shapes[pattern.signal], pattern.placement)
             blocks = self._blocks[pattern] = _Blocks.of(found)
@@ -179,7 +184,8 @@ class Counts:
         def noise_for(pattern: Pattern) -> _Noise:
             """Each signal groups the blocks in its own way, and so has draws of its own."""
             if pattern not in drawn:
-                blocks, (start, detail) = self._blocks[pattern], seeds[pattern].spawn(2)
+                blocks = self._blocks[pattern]
+                (start, detail) = seeds[pattern].spawn(2)
                 rng = np.random.default_rng(start)
                 listed = rng.standard_normal((n, blocks.listed))
                 binned = [Normals(count, n, rng) for _, count in blocks.binned]
@@ -195,5 +201,6 @@ class Counts:
     def data(
         self, drawn: Callable[[Pattern], _Noise], method: Method, pattern: Pattern
     ) -> Callable[[float], Scores]:
-        blocks, noise = self._blocks[pattern], drawn(pattern)
+        blocks = self._blocks[pattern]
+        noise = drawn(pattern)
         return lambda height: _Histogram(self._d, blocks, noise, self._sigma, height)

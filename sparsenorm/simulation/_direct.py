@@ -18,7 +18,9 @@ class _Split:
     """One draw of the noise, on and off a support, and the totals found so far off it."""
 
     def __init__(self, noise: FloatArray, support: IntArray) -> None:
-        self.noise, self.support, self.inside = noise, support, noise[:, support]
+        self.noise = noise
+        self.support = support
+        self.inside = noise[:, support]
         self.totals: dict[tuple[Any, ...], FloatArray] = {}
 
     @cached_property
@@ -46,7 +48,8 @@ class _Spiked(Vectors):
 
     def __init__(self, split: _Split, inside: FloatArray) -> None:
         super().__init__(split.noise)
-        self._split, self._inside = split, inside
+        self._split = split
+        self._inside = inside
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._split.filled(self._inside), dtype, copy=copy)
@@ -65,7 +68,8 @@ class _Spiked(Vectors):
         return merge(split.totals[key], over(self._inside, split.support))
 
     def largest_sizes(self, s: int) -> FloatArray:
-        totals, key = self._split.totals, (largest_of, s)
+        totals = self._split.totals
+        key = (largest_of, s)
         if key not in totals:
             totals[key] = largest_of(np.abs(self._split.outside), s)
         return largest_of(np.hstack([totals[key], np.abs(self._inside)]), s)
@@ -77,7 +81,9 @@ class Direct:
     name = "direct"
 
     def __init__(self, cell: Cell) -> None:
-        self._noise, self._sigma, self.width = cell.noise, cell.sigma, cell.noise.d
+        self._noise = cell.noise
+        self._sigma = cell.sigma
+        self.width = cell.noise.d
         self._spikes = {
             p: spikes(cell.noise, cell.s, cell._shapes[p.signal], p.placement)
             for p in cell._patterns
@@ -93,7 +99,8 @@ class Direct:
     def data(
         self, drawn: Callable[[Pattern], _Split], method: Method, pattern: Pattern
     ) -> Callable[[float], Any]:
-        split, values = drawn(pattern), self._sigma * self._spikes[pattern][1]
+        split = drawn(pattern)
+        values = self._sigma * self._spikes[pattern][1]
         if is_marked(method):
             return lambda height: _Spiked(split, split.inside + height * values)
         return lambda height: split.filled(split.inside + height * values)

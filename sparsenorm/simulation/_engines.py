@@ -73,10 +73,12 @@ def _on_processes(
 
 def nearby_modules() -> list[Any]:
     """The user's own modules: those imported from the working directory, other than sparsenorm."""
-    here, found = Path.cwd(), []
+    here = Path.cwd()
+    found = []
     for name, module in list(sys.modules.items()):
         file = getattr(module, "__dict__", {}).get("__file__")
-        path, top = Path(file or ""), name.partition(".")[0]
+        path = Path(file or "")
+        top = name.partition(".")[0]
         if top != "sparsenorm" and (path == here / f"{top}.py" or path.is_relative_to(here / top)):
             found += [module] if module.__name__ == name else []
     return found

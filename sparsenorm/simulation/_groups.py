@@ -17,7 +17,9 @@ from sparsenorm.simulation._signals import Steps, scattered, steps_of
 Content: TypeAlias = tuple[tuple[float, float], ...]
 
 _LISTED = 2**20  # Up to this many spikes, the scattered signs are those of the direct route.
-_FEW_BLOCKS, _FEW_SPIKES = 100, 12  # Up to either, the signs in a block are drawn as they fall.
+# Up to either, the signs in a block are drawn as they fall.
+_FEW_BLOCKS = 100
+_FEW_SPIKES = 12
 
 
 class _Layout:
@@ -72,7 +74,8 @@ class _Layout:
 
     def _signs(self, start: int, size: int, blocks: int) -> Iterator[tuple[float, float, int]]:
         """(Spikes of sign +, spikes of sign -, how many blocks hold that many) in a stretch."""
-        first, last = self._before(start), self._before(start + size * blocks)
+        first = self._before(start)
+        last = self._before(start + size * blocks)
         fewer, fuller = divmod(last - first, blocks)
         if size == 1:
             plus = self._positive(first, last)
@@ -107,7 +110,8 @@ class _Layout:
 
     def contents(self, start: int, size: int, blocks: int) -> Iterator[tuple[Content, int]]:
         """What the blocks of a stretch hold, and how many hold each."""
-        first, last = self._before(start), self._before(start + size * blocks)
+        first = self._before(start)
+        last = self._before(start + size * blocks)
         parts = list(self._steps_between(first, last))
         if blocks == 1:
             held = [(0.0, size - (last - first))]
@@ -123,7 +127,8 @@ class _Layout:
 
 def groups(noise: Blocks, s: int, shape: str | FloatArray, placement: str) -> Counter[Content]:
     """How many blocks hold each content, at height 1. Independent coordinates are blocks of 1."""
-    layout, found = _Layout(noise, s, shape, placement), Counter[Content]()
+    layout = _Layout(noise, s, shape, placement)
+    found = Counter[Content]()
     for stretch in layout.stretches():
         for content, count in layout.contents(*stretch):
             if count:

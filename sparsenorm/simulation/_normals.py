@@ -72,12 +72,15 @@ class Normals:
         order = np.argsort(chances.round(30), kind="stable")  # The tails first, for their digits.
         counts = np.empty((n, len(order)), dtype=np.intp)
         counts[:, order] = rng.multinomial(size, chances[order], n)
-        self._size, self._rows, self._rng = size, np.arange(n), rng
+        self._size = size
+        self._rows = np.arange(n)
+        self._rng = rng
         self._cumulative = np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0)))
         self._points = _points(_EDGES[:-1], _EDGES[1:], counts, rng)
         self._bins = _bin(self._points.value)
         # The points asked about so far, and the answers: one row for each question.
-        self._cuts, self._below = np.empty((0, n)), np.empty((0, n), dtype=np.intp)
+        self._cuts = np.empty((0, n))
+        self._below = np.empty((0, n), dtype=np.intp)
         self._current: Points | None = self._points
 
     def fork(self, rng: np.random.Generator) -> Self:
@@ -91,7 +94,8 @@ class Normals:
         if np.abs(z).min() >= REACH:
             return np.where(z > 0, self._size, 0)
         z = np.clip(z, -REACH, REACH)
-        at, left = _bin(z), self._cuts <= z
+        at = _bin(z)
+        left = self._cuts <= z
 
         def nearest(asked: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[np.ndarray]:
             stacks = (np.where(left, asked, low), [low]), (np.where(left, high, asked), [high])
@@ -101,15 +105,18 @@ class Normals:
         under, over = nearest(self._below, *(self._cumulative[self._rows, at + i] for i in (0, 1)))
         share = np.minimum(_mass(low, z) / np.maximum(_mass(low, high), 1e-300), 1)
         found: IntArray = under + self._rng.binomial(over - under, share)
-        self._cuts, self._below = np.vstack([self._cuts, z]), np.vstack([self._below, found])
+        self._cuts = np.vstack([self._cuts, z])
+        self._below = np.vstack([self._below, found])
         self._current = None
         return found
 
     def points(self) -> Points:
         """Stand-ins for the samples, none of which straddles a point that was asked about."""
         if self._current is None:
-            cuts, below = np.sort(self._cuts.T, axis=1), np.sort(self._below.T, axis=1)
-            at, rows = _bin(cuts), self._rows[:, None]
+            cuts = np.sort(self._cuts.T, axis=1)
+            below = np.sort(self._below.T, axis=1)
+            at = _bin(cuts)
+            rows = self._rows[:, None]
             # Each cut starts a piece. The first cut in a bin also ends one.
             ends = np.minimum(_EDGES[at + 1], np.c_[cuts[:, 1:], np.full(len(rows), REACH)])
             upto = np.c_[below[:, 1:], self._cumulative[:, -1]]

@@ -39,7 +39,8 @@ def _light(method: Method, d: int) -> Method:
 
 def _by_counts(cell: Cell) -> Counts:
     """The counts route, after trying each method on two draws from it."""
-    route, pattern = Counts(cell), cell._patterns[0]
+    route = Counts(cell)
+    pattern = cell._patterns[0]
     drawn = route.draw(2, np.random.SeedSequence(0))
     for name, method in cell.methods.items():
         try:
@@ -54,7 +55,8 @@ def _by_counts(cell: Cell) -> Counts:
 
 
 def _route(cell: Cell, workers: int) -> Direct | Counts:
-    d, reason = cell.noise.d, ""
+    d = cell.noise.d
+    reason = ""
     least = _COUNTS_FROM if all(map(is_marked, cell.methods.values())) else _ANY_METHOD_FROM
     if cell.route == "counts" or (cell.route == "auto" and d > least):
         try:
@@ -75,7 +77,8 @@ class Plan:
     def __init__(self, cell: Cell, workers: int) -> None:
         self.route: Any = _route(cell, workers)
         self._methods = {name: _light(m, cell.noise.d) for name, m in cell.methods.items()}
-        self._loss, self._sigma = cell.loss, cell.sigma
+        self._loss = cell.loss
+        self._sigma = cell.sigma
 
     def truth(self, trial: Trial) -> Truth:
         norm = trial.height * self._sigma * self.route.norms[trial.pattern]
@@ -83,11 +86,15 @@ class Plan:
 
     def losses(self, trials: Sequence[Trial], n: int, seed: np.random.SeedSequence) -> FloatArray:
         """Each trial's loss on the same n draws of the noise, as a (trials, n) array."""
-        drawn, result, prepared = self.route.draw(n, seed), np.empty((len(trials), n)), None
+        drawn = self.route.draw(n, seed)
+        result = np.empty((len(trials), n))
+        prepared = None
         for row, trial in sorted(enumerate(trials), key=lambda pair: pair[1].pattern):
-            name, method = trial.method, self._methods[trial.method]
+            name = trial.method
+            method = self._methods[trial.method]
             if prepared != trial[:2]:
-                prepared, data = trial[:2], self.route.data(drawn, method, trial.pattern)
+                prepared = trial[:2]
+                data = self.route.data(drawn, method, trial.pattern)
             ours = is_marked(method) and self._loss in LIBRARY_LOSSES  # These draw nothing.
             try:
                 with nullcontext() if ours else seeded(seed):
@@ -120,7 +127,8 @@ class Plan:
         if one_for_each(loss := admitted(loss, f"the loss of {who}"), n):
             return loss
         if np.asarray(output).dtype.kind in "fiubc" and not one_for_each(output, n):
-            loss, culprit = output, who
+            loss = output
+            culprit = who
         else:
             culprit = f"the loss of {who}"
         raise ValueError(

@@ -60,7 +60,8 @@ def steps_of(shape: str | FloatArray, s: int) -> Steps:
         offered = SHAPES[shape](s)
     else:
         offered = [(len(list(run)), height) for height, run in groupby(shape[shape != 0].tolist())]
-    steps, room = [], s
+    steps = []
+    room = s
     for count, height in offered:
         if room:
             steps.append((min(count, room), height))
@@ -94,5 +95,6 @@ def spikes(
         return np.flatnonzero(shape), np.asarray(shape)[np.flatnonzero(shape)]
     support, signs = _placed(noise, s, placement)
     counts, heights = zip(*steps_of(shape, len(support)), strict=True)
-    support, signs = support[: sum(counts)], signs[: sum(counts)]
+    support = support[: sum(counts)]
+    signs = signs[: sum(counts)]
     return support, np.repeat(heights, counts) * signs * noise.variances[support] ** 0.5

@@ -45,7 +45,8 @@ def _summarize(loss: FloatArray, quantile: float | None) -> tuple[FloatArray, Fl
     n = loss.shape[1]
     if quantile is None:
         with np.errstate(invalid="ignore"):
-            mean, se = loss.mean(axis=1), loss.std(axis=1, ddof=1) / np.sqrt(n)
+            mean = loss.mean(axis=1)
+            se = loss.std(axis=1, ddof=1) / np.sqrt(n)
         return mean, np.where(np.isfinite(mean), se, np.inf)
     # The order statistics two binomial standard deviations to either side span four errors.
     reach = 2 * np.sqrt(quantile * (1 - quantile) / n)
@@ -161,8 +162,10 @@ class Study:
             peak = rows.iloc[int(rows.risk.argmax())]
             heights = np.unique(rows.height)
             at = int(np.searchsorted(heights, peak.height))
-            left, right = heights[max(at - 1, 0)], heights[min(at + 1, len(heights) - 1)]
-            count, beyond = 2, rows.risk[rows.height == right].max()
+            left = heights[max(at - 1, 0)]
+            right = heights[min(at + 1, len(heights) - 1)]
+            count = 2
+            beyond = rows.risk[rows.height == right].max()
             if peak.height > 0 and 0 <= beyond < peak.risk / 2:  # A threshold lies in between.
                 count = np.clip(np.log(right / peak.height) / _FINEST, 2, 30).astype(int)
             finer = _between(left, peak.height, 2) + _between(peak.height, right, count)
@@ -221,9 +224,11 @@ class Study:
         for key, curve in self._refined(cells, inside_crossing, None).groupby(keys, sort=False):
             norms, powers = crossing(curve)[["norm", "risk"]].to_numpy().T
             if powers[0] >= power:
-                norm, se = norms[0], 0.0
+                norm = norms[0]
+                se = 0.0
             elif powers[-1] < power:
-                norm, se = np.inf, np.inf
+                norm = np.inf
+                se = np.inf
             else:
                 run = (norms[1] - norms[0]) / (powers[1] - powers[0])
                 norm = norms[0] + run * (power - powers[0])

@@ -11,11 +11,8 @@ __all__ = [
     "at_most",
     "divided",
     "geometric_mean",
-    "growth",
-    "keeps_growing",
     "largest",
     "largest_by",
-    "levels_off",
     "quotient",
     "reciprocal",
     "relative",
@@ -24,9 +21,6 @@ __all__ = [
     "summary",
     "trend",
 ]
-
-# Over the last factor 10^4 before 10^12, even log d grows by half.
-_FLAT = 1.25
 
 
 def relative(frame: pd.DataFrame, rate: Any) -> pd.DataFrame:
@@ -63,7 +57,8 @@ def smallest_by(frame: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 def divided(above: pd.DataFrame, below: pd.DataFrame) -> pd.DataFrame:
     """Row by row, one table's risk over another's, with the error for independent estimates."""
-    risk, se = below.risk.to_numpy(), below.se.to_numpy()
+    risk = below.risk.to_numpy()
+    se = below.se.to_numpy()
     ratio = above.risk / risk
     return above.assign(risk=ratio, se=ratio * np.hypot(above.se / above.risk, se / risk))
 
@@ -106,16 +101,6 @@ def at_most(frame: pd.DataFrame, bound: Any) -> bool:
 def at_least(frame: pd.DataFrame, bound: Any) -> bool:
     """Whether there are rows, and no risk is under the bound by more than four standard errors."""
     return len(frame) > 0 and bool(np.all(frame.risk + 4 * frame.se >= bound))
-
-
-def growth(frame: pd.DataFrame, *methods: str) -> pd.DataFrame:
-    """For these methods (or all), the risk at the largest d over that at a d 10^4 times smaller."""
-    names = list(methods or frame.method.unique())
-    last, earlier = (
-        largest_by(frame[frame.d == d], "method").set_index("method").loc[names]
-        for d in (frame.d.max(), frame.d.max() // 10**4)
-    )
-    return divided(last, earlier)
 
 
 def last_stretch(frame: pd.DataFrame, method: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -165,7 +150,8 @@ def trend(frame: pd.DataFrame, method: str) -> str:
     'growing'
     """
     first, last = last_stretch(frame, method)
-    (small,), (large,) = first.d, last.d
+    (small,) = first.d
+    (large,) = last.d
     with np.errstate(all="ignore"):
         growth = divided(last, first).iloc[0]
         margin = np.exp(3 * growth.se / growth.risk)
@@ -175,16 +161,3 @@ def trend(frame: pd.DataFrame, method: str) -> str:
     if growth.risk * margin < midpoint:
         return "level"
     return "growing" if growth.risk / margin > midpoint else "undecided"
-
-
-def levels_off(frame: pd.DataFrame, *methods: str) -> bool:
-    """Whether each `growth` is at most a quarter, give or take four standard errors.
-
-    A noisy path always passes. Use `trend`, which then says "undecided".
-    """
-    return at_most(growth(frame, *methods), _FLAT)
-
-
-def keeps_growing(frame: pd.DataFrame, *methods: str) -> bool:
-    """Whether each `growth` is over a quarter. Sampling error earns it no allowance."""
-    return bool(np.all(growth(frame, *methods).risk > _FLAT))

@@ -98,9 +98,7 @@ def test_a_logarithm_is_not_taken_for_a_level_curve():
     rows = pd.concat(
         pd.DataFrame({"d": d, "method": k, "risk": x, "se": 0.01}) for k, x in curves.items()
     )
-    assert tables.growth(rows).risk["log"] == pytest.approx(1.5)
-    assert [tables.levels_off(rows, name) for name in curves] == [False, True]
-    assert [tables.keeps_growing(rows, name) for name in curves] == [True, False]
+    assert [tables.trend(rows, name) for name in curves] == ["growing", "level"]
 
 
 @pytest.mark.parametrize(

@@ -140,14 +140,13 @@ def test_bad_models_are_refused(call, message):
         call()
 
 
-@pytest.mark.parametrize("names", [("draw_standardized", "correlation_rows"), ("_draw", "_rows")])
-def test_a_model_of_ones_own_needs_two_methods(names):
+def test_a_model_of_ones_own_needs_two_methods():
     matrix, variances = 0.5 ** abs(np.subtract.outer(*[np.arange(300)] * 2)), np.linspace(1, 2, 300)
 
     def draw(self, n, rng):
         return rng.standard_normal((n, 300)) @ np.linalg.cholesky(matrix).T
 
-    methods = dict(zip(names, (draw, lambda self, index: matrix[index]), strict=True))
+    methods = {"draw_standardized": draw, "correlation_rows": lambda self, index: matrix[index]}
     model = type("Mine", (cv.NoiseModel,), methods)(300, variances)
     dense = matrix * np.sqrt(np.outer(variances, variances))
     assert model.frobenius_norm == pytest.approx(np.linalg.norm(dense))

@@ -44,7 +44,6 @@ def test_the_first_cell_lists_the_sections_that_follow_the_readers_model(path):
     notebook = nbformat.read(path, 4)
     titles = {"mine": [], "fixed": []}
     for cell in notebook.cells[3:]:
-        assert "Your model:" not in cell.source and _cells.FIXED not in cell.source
         if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^#+ +(.*)", cell.source)):
             title, fixed = found[-1], _cells.FIXED_TAG in cell.metadata.get("tags", [])
         elif cell.cell_type == "code" and cell.source != "page.names()":

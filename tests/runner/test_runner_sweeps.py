@@ -100,14 +100,13 @@ def test_a_bad_sweep_is_refused_before_any_work(logged, root, capsys, arguments,
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("line", ["", _cells.FIXED], ids=["tag", "line of version 0.4"])
-def test_only_mine_leaves_out_fixed_sections_and_says_so(clone, capsys, line):
-    fixed = [f"## Far out\n\n{line}", "def helper():\n    return 7", "1 / 0"]
+def test_only_mine_leaves_out_fixed_sections_and_says_so(clone, capsys):
+    fixed = ["## Far out", "def helper():\n    return 7", "1 / 0"]
     mine = ["## Yours", tiny.BODY + "assert helper() == 7"]
     notebook = nbformat.read(
         path := tiny.write(clone / "notebooks" / "1_tiny.ipynb", fixed + mine), 4
     )
-    notebook.cells[1].metadata["tags"] = [] if line else [_cells.FIXED_TAG]
+    notebook.cells[1].metadata["tags"] = [_cells.FIXED_TAG]
     nbformat.write(notebook, path)
     assert main(["reproduce", "--only-mine"]) == 0
     assert "Left out of 1_tiny: Far out" in capsys.readouterr().err

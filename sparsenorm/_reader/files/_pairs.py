@@ -28,7 +28,8 @@ def from_pairs(table: Table, check_size: Callable[[int], None]) -> pd.DataFrame:
     frame, _ = table.read([r], [a, b], check=check_labels)
     codes, labels = pd.factorize(frame[[a, b]].to_numpy().ravel())
     row, column = np.sort(codes.reshape(-1, 2), axis=1).T
-    d, pairs = len(labels), (row * len(labels) + column)[row != column]
+    d = len(labels)
+    pairs = (row * len(labels) + column)[row != column]
     if (listed := len(np.unique(pairs))) < d * (d - 1) // 2:
         raise ValueError(
             f"it lists {listed} of the {d * (d - 1) // 2} pairs of its {d} variants. plink leaves "

@@ -20,7 +20,8 @@ def mend_quotes(
         return len(line.split(None if separator == WHITESPACE else separator)) >= width
 
     odd = [i for i, line in enumerate(lines) if line.count('"') % 2]
-    lines, resume = list(lines), 0
+    lines = list(lines)
+    resume = 0
     for position, i in enumerate(odd):
         if i < resume or not (found := opening.search(lines[i])):
             continue

@@ -10,13 +10,11 @@ from sparsenorm.compendium.experiments._detection import detection
 from sparsenorm.compendium.experiments._risks import (
     between,
     by_shape,
-    hindsight,
     means,
     spread_of_energy,
 )
 from sparsenorm.compendium.experiments._testing import detectable_radius, testing_risk
 from sparsenorm.compendium.experiments._worst import WorstCases, worst_cases
-from sparsenorm.simulation.tables import summary
 
 __all__ = [
     "WorstCases",
@@ -26,12 +24,10 @@ __all__ = [
     "critical_radius",
     "detectable_radius",
     "detection",
-    "hindsight",
     "instances",
     "lower_bounds_for",
     "means",
     "spread_of_energy",
-    "summary",
     "testing_risk",
     "worst_cases",
 ]

@@ -1,9 +1,7 @@
 """Means and worst errors of statistics, over several noises or signals."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,24 +41,6 @@ def spread_of_energy(study: Study, noises: Mapping[str, NoiseModel]) -> pd.DataF
     return rows.assign(risk=rows.d * rows.risk**0.5, se=rows.d * rows.se / (2 * rows.risk**0.5))
 
 
-def hindsight(
-    study: Study, settings: Iterable[tuple[str, NoiseModel, int]], route: str = "auto"
-) -> pd.DataFrame:
-    """For each (name, noise, s), the worst squared error at the threshold that makes it least.
-
-    The thresholds tried run from 0 to beyond the largest noise, and do not depend on rho.
-    """
-    cells = []
-    for name, noise, s in settings:
-        top = math.sqrt(2 * math.log(noise.d / s)) + 1
-        taus = np.linspace(0, top, round(2 * top))
-        methods = {f"{t:.2f}": partial(baselines.thresholded_norm, tau=t) for t in taus}
-        heights = [0, *np.geomspace(0.15, 2 * top, 7).tolist(), 100]
-        options: dict[str, Any] = {"heights": heights, "placements": ["aligned"], "route": route}
-        cells.append(Cell(noise, s, methods, labels={"noise": name}, **options))
-    return tables.smallest_by(study.worst_case(cells), "cell").rename(columns={"method": "tau"})
-
-
 def by_shape(study: Study, cell: Cell) -> pd.DataFrame:
     """For each method and each unequal shape, the worst risk over that for equal spikes."""
     shapes = ["equal", "two heights", "decaying", "one tall", "single"]
@@ -78,5 +58,6 @@ def _band(y: FloatArray, _: FloatArray, low: PerRow, high: PerRow) -> FloatArray
 
 def between(y: Any, a: PerRow, b: PerRow) -> FloatArray:
     """How many |y| lie between two thresholds, and the sum of their squares, on either route."""
-    low, high = np.minimum(a, b), np.maximum(a, b)
+    low = np.minimum(a, b)
+    high = np.maximum(a, b)
     return np.moveaxis(scores(y).total(_band, low, high, breaks=[low, high]), -1, 0)
