@@ -11,7 +11,7 @@ from sparsenorm import gaussian
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import scores, takes_scores
-from sparsenorm.estimators import kept_and_centred
+from sparsenorm.estimators import sums_beyond
 
 __all__ = [
     "acat",
@@ -207,7 +207,11 @@ def thresholded_norm(y: ArrayLike, *, tau: float, sigma: float = 1.0) -> FloatAr
     y = scores(y)
     sigma = checks.positive("sigma", sigma)
     tau = checks.number("tau", tau)
-    q = kept_and_centred(y, sigma, tau, float(gaussian.beta(tau))) if tau else y.energy(sigma) - y.d
+    if tau:
+        squares, count = sums_beyond(y, sigma * tau, unit=sigma)
+        q = squares - gaussian.beta(tau) * count
+    else:
+        q = y.energy(sigma) - y.d
     return np.asarray(sigma * np.sqrt(np.abs(q)))[()]
 
 

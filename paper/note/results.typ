@@ -89,17 +89,19 @@ $ phi.alt^* = cases(phi.alt quad & "if" s <= rho, s \/ max(1, log(s \/ rho)) qua
 The paper has one estimator for each case, and both need $rho$. For $s <= rho$ it attains the rate with high probability, but in mean square only under further conditions (its Theorem 6(iii)).
 We give one estimator for both cases, which needs only $s$. It plugs an estimate $tau$ of $sigma^2$ into the clipped count. Two things can go wrong with that plan.
 
-*Many spikes look like louder noise.* Let $J$ be the $ceil(d \/ 2)$-th smallest $Y_i^2$. Let $a = s \/ d$, and let $q_a$ be the number with $PP(Z^2 <= q_a) = 1 \/ (2 (1 - a))$. Spikes can only raise $J$, and by a known amount at most. So apart from sampling error, $sigma^2$ lies in
+*Many spikes look like louder noise.* Let $J$ be the $ceil(d \/ 2)$-th smallest $Y_i^2$. Let $a = s \/ d$, and let $q_a$ be the number with $PP(Z^2 <= q_a) = 1 \/ (2 (1 - a))$. Spikes can only lower the expected share of squares below any level, and by at most the share $a$. So apart from sampling error, $sigma^2$ lies in
 $ I_0 = [J \/ q_a, thick (1 + 2 a) tau_0], wide "where" tau_0 = J \/ q_0. $
-The width of this interval is of order $a$, which for $s > rho$ is too much. Narrower ones come from $c(u)$, the mean of $cos(u Y_i)$ over the scores. Its expectation lies between $1 - 2 a$ and 1 times $e^(-u^2 sigma^2\/2)$. Solving for $sigma^2$ gives
-$ I(u) = [v + 2 log(1 - 2 a) \/ u^2, thick v + a \/ u^2], wide "where" v = -2 log c(u) \/ u^2. $
+The width of this interval is of order $a$, which for $s > rho$ is too much. Narrower ones come from $chi(u)$, the mean of $cos(u Y_i)$ over the scores. Its expectation lies between $1 - 2 a$ and 1 times $e^(-u^2 sigma^2\/2)$. Solving for $sigma^2$ gives
+$ I(u) = [v + 2 log(1 - 2 a) \/ u^2, thick v + a \/ u^2], wide "where" v = -2 log chi(u) \/ u^2. $
 The terms $2 a$ and $a \/ u^2$ at the high ends are slack, so that sampling error does not push the estimate down on pure noise.
+
 A higher frequency $u$ gives a narrower interval, but one that sampling error misplaces more easily. The best frequency depends on $rho$. We use them all, and let each interval be overruled by the wider ones.
 Let $u^2 tau_0$ start at $2 lambda_0$, where $lambda_0 = max(1, log(s \/ sqrt(d)))$, and halve it for as long as it stays at least 1.
-If $c(u) <= 0$, take $I(u)$ to be empty. Leave out an interval that is empty, or that does not meet the interval of the next lower frequency, if there is one.
+If $chi(u) <= 0$, take $I(u)$ to be empty. Leave out an interval that is empty, or that does not meet the interval of the next lower frequency, if there is one.
+
 Take the two ends of $I_0$. Clip each into every $I(u)$, from the highest frequency down, and last into $I_0$. That gives two estimates $tau_- <= tau$ of $sigma^2$. We plug in the larger.
 If the smaller is right, the spikes hide a further squared length of $d (tau - tau_-)$. So we answer with the midpoint $g_W$ of @constant, for $W = min(1, 4 \/ lambda_0) thin d (tau - tau_-)$.
-The 4 and the two amounts of slack were chosen by simulation. Other positive values give the same theorem.
+The 4 and the two amounts of slack were chosen by simulation.
 
 *The estimate of $sigma$ can collapse.* That happens when a block of equal noise values holds most of the scores, and its value happens to be small. The remaining noise then looks like signal.
 The cure is the root $U$ of the sum of the $s$ largest $Y_i^2$. Whatever we believe about $sigma$, its error is of order $sigma sqrt(s kappa)$, where $kappa = 2 log(e d \/ s)$.
@@ -109,7 +111,8 @@ Write $hat(Q)$ and $hat(H)$ for $Q$ and $H$ with $tau$ in place of $sigma^2$.
   Let the variances be 1, and let $s <= d \/ 4$. For every $sigma$, and every covariance with $norm(Sigma)_F <= rho$, the estimator $min(U, thick g_W (tau hat(Q)))$ has risk at most $C phi.alt^*$.
 ]
 
-The estimator is multiplied by $k > 0$ when the data are. @told-s shows its error. The theorem contains our earlier *Theorem S22*, which is its case $s <= rho$, with $tau = tau_0$ and $W = 0$.
+The estimator is multiplied by $k > 0$ when the data are. @told-s shows its error. Its constant is largest near $s = rho$, where a search of the class found a risk of #measured("F", "class_worst") $phi.alt^*$.
+The theorem takes the place of our earlier *Theorem S22*: for $s <= rho$, the simpler $min(U, thick (tau_0 hat(Q)_+)^(1\/2))$, with $tau_0$ in $hat(Q)$, has the rate too. The same proof covers it.
 
 #shown("told_only_s", width: 100%)[Worst squared error over $sigma^2 phi.alt^*$, over the heights of the spikes, under blocks of 10. The control takes $sigma^2$ from the median alone.] <told-s>
 
@@ -117,7 +120,7 @@ If $rho$ is known, a single threshold $t$ does as well for $s <= rho$, and can e
 $ hat(r)_t = clip(sqrt(tau) thin g_(s t) (hat(H)(t)), thick U - sqrt(tau s kappa), thick U). $ <thresholded>
 
 #theorem(16)[one threshold, without $sigma$][
-  Let the variances be 1, $s <= min(rho, d \/ 4)$, and $l = log(1 + rho^2 \/ s^2)$. For every $sigma$, the estimator $hat(r)_(3 l)$ has risk at most $C phi.alt$ on the class.
+  Let the variances be 1, and let $s <= min(rho, d \/ 4)$. For every $sigma$, the estimator $hat(r)_t$ with $t = 3 log(1 + rho^2 \/ s^2)$ has risk at most $C phi.alt$ on the class.
 ]
 
 #theorem(30)[the exact constant without $sigma$][

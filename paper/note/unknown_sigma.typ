@@ -3,11 +3,11 @@
 = Proofs with the noise level unknown
 
 The true noise level is 1, and $s <= d \/ 4$. Write
-$ a = s / d, wide omega = rho / d, wide eta = sqrt(rho max(s, rho)) / d. $
+$ a = s / d, wide l = log(1 + rho^2 / s^2), wide omega = rho / d, wide eta = sqrt(rho max(s, rho)) / d. $
 For a vector $y$, let $norm(y)_((s))$ be the root of the sum of its $s$ largest squares. This is a norm, $U = norm(Y)_((s))$, and $norm(theta)_((s)) = r$. Therefore
 $ r - norm(eps_S) <= norm(Y_S) <= U <= r + norm(eps)_((s)). $ <top>
 
-#lemma("G")[the noise in a mean over all scores][
+#lemma("A′")[the noise in a mean over all scores][
   If $f$ is even and $Var f(Z) <= 1$, the mean of $f(Y_i)$ over all scores has standard deviation at most $(rho + sqrt(rho V)) \/ d$, where $V = sum_(i in S) Var f(Y_i)$. If $abs(f) <= 1$, that is at most $2 eta$.
 ]
 #proof[
@@ -25,7 +25,7 @@ Let $D$ be the distance from 1 to the interval $I_0$. The next lemma holds for e
 #proof[
   (i) A shift only lowers $PP(Y_i^2 <= t)$. So the share of the $Y_i^2$ that are at most $t$ has a mean between $(1 - a) PP(Z^2 <= t)$ and $PP(Z^2 <= t)$.
   If $I_0$ lies below $1 - x$, that share is at least $1\/2$ at $t = q_0 (1 - x)$, where its mean is at most $1\/2 - c x$.
-  If $I_0$ lies above $1 + x$, it is below $1\/2$ at $t = q_a (1 + x)$, where its mean is at least $1\/2 + c x$. Lemma G and Chebyshev's inequality give the first claim.
+  If $I_0$ lies above $1 + x$, it is below $1\/2$ at $t = q_a (1 + x)$, where its mean is at least $1\/2 + c x$. Lemma A′ and Chebyshev's inequality give the first claim.
   For the second, at least $d \/ 2 - s >= d \/ 4$ of the $eps_i^2$ are $q_0 tau_0$ or more, so $(q_0 tau_0)^2 d \/ 4 <= sum eps_i^4$.
 
   (ii) The ratio $q_a \/ q_0$ is at most $1 + C a$, and at most 2.06. Also $1 + 2 a <= 3\/2$.
@@ -57,7 +57,7 @@ $tau hat(Q) >= norm(Y_S)^2 - 5 tau s kappa$. Also $W <= C s tau_0$, so by Lemma 
 
 Let $t_0$ be the first even number that is at least $3 l$. If $t_0 > 2 K$, then $kappa <= 2 K < 3 l$, and Lemma F for the sure event is the theorem. So let $t_0 <= 2 K$. It remains to bound the error on the event $G$ that $abs(tau - 1) <= 1\/3$.
 Using the first bound for the bands below $t_0$, and the second above,
-$ abs(tau hat(Q) - norm(Y_S)^2) <= tau s (1 + t_0) + integral_(2 t_0 \/ 3)^oo abs(F(u)) dif u + tau d integral_(t_0)^oo abs(p(tau t) - p(t)) dif t. $
+$ abs(tau hat(Q) - norm(Y_S)^2) <= tau s (1 + t_0) + integral_(2 t_0 \/ 3)^oo abs(F(t)) dif t + tau d integral_(t_0)^oo abs(p(tau t) - p(t)) dif t. $
 The first term is at most $C s l$. By Lemma B the second has mean at most $4 rho e^(-t_0\/6) <= 4 s$. The density of $Z^2$ at $x$ is below $e^(-x\/2) \/ sqrt(x)$. So on $G$, the mean value theorem gives $abs(p(tau t) - p(t)) <= C abs(tau - 1) e^(-t\/6)$, and by Lemma E the third has mean at most $C rho e^(-t_0\/6) <= C s$.
 Hence $g_W (tau hat(Q))$ is within $sqrt(C s l)$ of $norm(Y_S)$, in mean square on $G$. Taking the minimum with $U >= norm(Y_S)$ can only bring it closer. Lemma D(i) finishes this case.
 It used only that $tau$ and $tau_-$ lie in $I_0$, so it proves Theorem S22 too.
@@ -71,25 +71,25 @@ $ abs(tau - 1) <= R + C a ind("the signal is long"), wide "where" EE R <= C a \/
 So Lemma E(ii) proves @level-error if the signal is long, or if $lambda < 8$. From here on let $r^2 <= s lambda$, $lambda >= 8$ and $D <= 1\/2$.
 
 *Step 2: what clipping does.* Clipping a number $x$ into an interval $I$ leaves it within $max(abs(x - 1), "dist"(1, I))$ of 1. It also leaves it within the width of $I$ plus $"dist"(1, I)$.
-The interval $I(u)$ has width at most $7 a \/ u^2$. Let $u_*$ be a frequency that is not left out. Use the second bound at $u_*$, and the first at every later step:
+The interval $I(u)$ has width at most $7 a \/ u^2$. If a frequency $u_*$ is not left out, use the second bound there, and the first at every later step. With the maximum over the intervals that are kept,
 $ abs(tau - 1) <= 7 a \/ u_*^2 + D + max_(u <= u_*) "dist"(1, I(u)). $ <after-clipping>
-The values of $u^2 tau_0$ fall by halves, from at least $2 lambda$ to below 2. So one of them lies between $lambda \/ 8$ and $lambda \/ 4$, and we take that one for $u_*$.
+The values of $u^2 tau_0$ fall by halves, from $2 lambda_0$ to below 2, and $lambda_0 >= lambda$ since $rho >= sqrt(d)$. So one of them lies between $lambda \/ 8$ and $lambda \/ 4$, and we take that one for $u_*$.
 By Lemma E(ii), $lambda \/ 25 <= u_*^2 <= 3 lambda \/ 4$, and every frequency has $u^2 >= 1 \/ 3.1$.
 
-*Step 3: the cosines, at all frequencies at once.* The frequencies depend on the data, so we need a uniform bound. Let $macron(c)(u)$ be the mean of $c(u)$ at a fixed $u$, and put
-$ Omega = e^(3 lambda\/8) sup_(u^2 <= 3 lambda \/ 4) abs(c(u) - macron(c)(u)). $
-Since $c(0) = macron(c)(0)$, the supremum is at most the integral of $abs(c' - macron(c)')$ from 0 to $sqrt(3 lambda \/ 4)$. The derivative $-c'(u)$ is the mean of $Y_i sin(u Y_i)$, an even function whose square is at most $Y_i^2$.
-So Lemma G applies with $V <= s + r^2 <= 2 s lambda$, and $c'(u)$ has standard deviation at most $C eta sqrt(lambda)$. Hence
+*Step 3: the cosines, at all frequencies at once.* The frequencies depend on the data, so we need a uniform bound. Let $macron(chi)(u)$ be the mean of $chi(u)$ at a fixed $u$, and put
+$ Omega = e^(3 lambda\/8) sup_(u^2 <= 3 lambda \/ 4) abs(chi(u) - macron(chi)(u)). $
+Since $chi(0) = macron(chi)(0)$, the supremum is at most the integral of $abs(chi' - macron(chi)')$ from 0 to $sqrt(3 lambda \/ 4)$. The derivative $-chi'(u)$ is the mean of $Y_i sin(u Y_i)$, an even function whose square is at most $Y_i^2$.
+So Lemma A′ applies with $V <= s + r^2 <= 2 s lambda$, and $chi'(u)$ has standard deviation at most $C eta sqrt(lambda)$. Hence
 $ EE Omega <= C lambda e^(3 lambda\/8) eta <= C a lambda e^(-lambda\/8) <= C a \/ lambda^2. $
 
-*Step 4: the intervals are nearly right.* The number $e^(u^2\/2) macron(c)(u)$ is the mean of $cos(u theta_i)$, so it lies between $1 - 2 a >= 1\/2$ and 1.
-If $c(u)$ were $macron(c)(u)$, then $I(u)$ would therefore contain both 1 and $1 + a \/ u_*^2$, for every $u <= u_*$. The true $e^(u^2\/2) c(u)$ differs from that number by at most $Omega$.
-Suppose that $Omega <= a \/ (40 lambda)$, which is below $1\/4$. Then $c(u) > 0$, $log c(u)$ moves by at most $4 Omega$, and $I(u)$ moves by at most $8 Omega \/ u^2 <= 25 Omega$. That is less than half of $a \/ u_*^2$.
+*Step 4: the intervals are nearly right.* The number $e^(u^2\/2) macron(chi)(u)$ is the mean of $cos(u theta_i)$, so it lies between $1 - 2 a >= 1\/2$ and 1.
+If $chi(u)$ were $macron(chi)(u)$, then $I(u)$ would therefore contain both 1 and $1 + a \/ u_*^2$, for every $u <= u_*$. The true $e^(u^2\/2) chi(u)$ differs from that number by at most $Omega$.
+Suppose that $Omega <= a \/ (40 lambda)$, which is below $1\/4$. Then $chi(u) > 0$, $log chi(u)$ moves by at most $4 Omega$, and $I(u)$ moves by at most $8 Omega \/ u^2 <= 25 Omega$. That is less than half of $a \/ u_*^2$.
 So all these intervals meet, none is left out, and $"dist"(1, I(u)) <= 25 Omega$. If $Omega$ is larger, Lemma E(ii) gives $abs(tau - 1) <= C lambda Omega + D$.
 With @after-clipping, that proves @level-error.
 
 *Step 5: from the noise level to the norm.* In @three-parts, the last part has one sign at all levels, and its integral is $(d - s) (1 \/ tau - 1)$. So
-$ abs(tau hat(Q) - (norm(Y_S)^2 - s)) <= integral_0^oo abs(F(u)) dif u + d abs(tau - 1). $
+$ abs(tau hat(Q) - (norm(Y_S)^2 - s)) <= integral_0^oo abs(F(t)) dif t + d abs(tau - 1). $
 By Lemmas B and D(ii) and @level-error, $tau hat(Q) = (r + xi)^2 + E_1 + E_2$, where $EE abs(E_1) <= C phi.alt^*$. The term $E_2$ is 0 unless the signal is long, and is then at most $C s$ in size.
 The same holds for $tau hat(Q)_+ + W$, since $W <= d abs(tau - 1) + d abs(tau_- - 1)$. The number $g_W (tau hat(Q))$ is the mean of the roots of these two.
 The term $E_1$ moves a root by at most $sqrt(abs(E_1))$. Where $abs(xi) <= r \/ 2$, the term $E_2$ moves it by at most $C s \/ r <= C sqrt(s \/ lambda)$.
@@ -118,7 +118,7 @@ Since $L <= kappa$, we have $kappa omega \/ delta <= C kappa^2 sqrt(a) <= C$. So
 
 *Theorem S30, for $rho^2 >= s d$.* Here $L = 2 log(d \/ s)$, and we use nothing about the correlations. Let $n(x)$ be the number of scores outside $S$ with $abs(eps_i) > x$.
 
-#lemma("H")[the count falls quickly][
+#lemma("G")[the count falls quickly][
   For every correlation matrix, and $x >= 2 b > 0$, we have $EE (n(x) \/ n(x - 2 b)) <= e^(-b x + b^2\/2)$, where $0 \/ 0 = 0$.
 ]
 #proof[
@@ -129,7 +129,7 @@ Since $L <= kappa$, we have $kappa omega \/ delta <= C kappa^2 sqrt(a) <= C$. So
 
 At least $s$ of the $2 s$ largest squares are pure noise. So $T <= L + sum_i (eps_i^2 - L)_+ \/ s$, and $EE T <= L + 2$.
 The sum in the estimator is $H_S (T)$ plus the noise that is let in, which is $integral_sqrt(T)^oo 2 x thin n(x) dif x$. From $sqrt(T)$ on, $n(x) <= 2 s$. So from $sqrt(T) + 2 b$ on, $n(x) <= 2 s thin n(x) \/ n(x - 2 b)$.
-By Lemma H, the noise let in has mean at most
+By Lemma G, the noise let in has mean at most
 $ 8 s (b thin EE sqrt(T) + b^2) + 4 s e^(b^2\/2) \/ b^2, $
 which for $b = (L + 2)^(-1\/6)$ is at most $23 s (L + 2)^(1\/3)$. By @share and Lemmas C and D(i), the root of the risk is at most $sqrt(s (L + 2)) \/ 2 + sqrt(s) + sqrt(23 s) (L + 2)^(1\/6)$.
 

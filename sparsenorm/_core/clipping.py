@@ -19,6 +19,7 @@ from sparsenorm._core.scores import PerRow, Scores
 
 WIDTH = 2.0  # Of a band, for Gaussian noise. The last band has no upper end.
 MEDIAN_SIZE = float(GAUSSIAN.quantile(0.5))  # The median of |Z|, for a standard normal Z.
+_COARSE = 0.02  # Rounding by less than this share of the median is ignored.
 _CROWDED = 5  # For other margins, the bands below this one hold over 99% of pure noise.
 
 
@@ -124,20 +125,30 @@ class Bands:
         return kept, centred[..., -1], np.abs(totals - kept).sum(axis=-1)
 
 
-def noise_levels(y: Scores, s: int | None, margin: Margin = GAUSSIAN) -> FloatArray:
+def noise_levels(
+    y: Scores, s: int | None, margin: Margin = GAUSSIAN, rounding: PerRow = 0.0
+) -> FloatArray:
     """A low and a high estimate of sigma, on a new first axis.
 
     For Gaussian noise and s up to d / 4 they come from nested intervals. Otherwise both are the
-    median's.
+    median's. `rounding` is the most by which the scores were rounded.
     """
-    level = y.median_size() / margin.quantile(0.5)
+    median = y.median_size()
     if s is None or 4 * s > y.d or margin != GAUSSIAN:
-        return np.array([level, level])
-    return np.asarray(level * np.sqrt(variance_bracket(y, s, level + (level == 0))))
+        return np.array([median, median]) / margin.quantile(0.5)
+    rounding = np.where(rounding > _COARSE * median, rounding, 0.0)
+    level = (median + rounding) / MEDIAN_SIZE
+    doubt = np.maximum(median - rounding, 0) / (median + rounding + (level == 0))
+    return np.asarray(level * np.sqrt(variance_bracket(y, s, level + (level == 0), doubt)))
 
 
 def clipped_count_norm(
-    y: Scores, s: int | None, sigma: float | None, margin: Margin = GAUSSIAN, rho: float = math.inf
+    y: Scores,
+    s: int | None,
+    sigma: float | None,
+    margin: Margin = GAUSSIAN,
+    rho: float = math.inf,
+    rounding: PerRow = 0.0,
 ) -> FloatArray:
     """The estimate of Theorems S20 and S25, or without sigma that of Theorem S29.
 
@@ -154,7 +165,7 @@ def clipped_count_norm(
         return np.asarray(sigma * np.sqrt(np.maximum(squared_norm(sigma), 0)))[()]
     top = y.top_norm(s or y.d)
     # If most scores are 0, the levels are kept just large enough to divide by.
-    low, high = np.maximum(noise_levels(y, s, margin), 1e-100 * top)
+    low, high = np.maximum(noise_levels(y, s, margin, rounding), 1e-100 * top)
     unit = np.asarray(high + (high == 0))
     gap = y.known.trace * (1 - (low / unit) ** 2)  # What a quieter noise would leave to spikes.
     hidden = hidden_share(bands.s, y.d) * gap

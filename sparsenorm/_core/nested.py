@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.scores import Scores
+from sparsenorm._core.scores import PerRow, Scores
 
 
 def _chi2_quantile(p: float) -> float:
@@ -47,14 +47,15 @@ def _cosines(
     return sums
 
 
-def variance_bracket(y: Scores, s: int, unit: FloatArray) -> FloatArray:
+def variance_bracket(y: Scores, s: int, unit: FloatArray, doubt: PerRow = 1.0) -> FloatArray:
     """The low and the high estimate of sigma^2 over `unit`^2, on a new first axis.
 
     `unit` is the median's estimate of sigma. Each interval reaches a little higher than spikes
-    alone call for, or sampling error would push the high estimate down on pure noise.
+    alone call for, or sampling error would push the high estimate down on pure noise. Where
+    rounding hides the true median, that may be as low as `doubt` times the one that `unit` takes.
     """
     share = s / y.d
-    least = _chi2_quantile(1 / 2) / _chi2_quantile(1 / (2 * (1 - share)))
+    least = doubt**2 * _chi2_quantile(1 / 2) / _chi2_quantile(1 / (2 * (1 - share)))
     most = 1 + 2 * share
     squares = squared_frequencies(s, y.d)
     cosines = y.total(_cosines, np.asarray(unit), tuple(squares.tolist())) / y.d
@@ -66,7 +67,7 @@ def variance_bracket(y: Scores, s: int, unit: FloatArray) -> FloatArray:
     # An interval that does not meet the next wider one is taken for noise.
     used[..., :-1] &= (lows[..., :-1] <= highs[..., 1:]) & (highs[..., :-1] >= lows[..., 1:])
 
-    bracket = np.multiply.outer([least, most], np.ones(np.shape(unit)))
+    bracket = np.array([np.broadcast_to(end, np.shape(unit)) for end in (least, most)])
     for k in range(len(squares)):
         bracket = np.where(used[..., k], np.clip(bracket, lows[..., k], highs[..., k]), bracket)
     return np.asarray(np.clip(bracket, least, most))

@@ -72,22 +72,3 @@ def count_true(mask: NDArray[np.bool_]) -> IntArray:
     if len(mask) == 1:
         return np.array([np.count_nonzero(mask)])
     return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.intp))
-
-
-def sum_beyond(
-    block: FloatArray,
-    cutoff: FloatArray,
-    variances: FloatArray,
-    term: Callable[[FloatArray, FloatArray], FloatArray],
-) -> FloatArray:
-    """Each row's sum of `term(y, variance)` over the entries with |y| > cutoff, and over NaNs."""
-    inside = block <= cutoff
-    inside &= block >= -cutoff
-    beyond = inside.size - np.count_nonzero(inside)
-    if not beyond:
-        return np.zeros(len(block))
-    if beyond > inside.size / 8:  # Too many to pick out one by one.
-        return np.asarray(np.einsum("ij,ij->i", term(block, variances), ~inside))
-    rows, columns = np.divmod(np.flatnonzero(~inside), block.shape[1])
-    terms = term(block[rows, columns], variances[columns] if variances.ndim else variances)
-    return np.asarray(np.bincount(rows, terms, minlength=len(block)), dtype=np.float64)

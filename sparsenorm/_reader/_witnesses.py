@@ -100,7 +100,8 @@ def _quotient_range(
     power = 0.5 if found.are_variances else 1
     with np.errstate(all="ignore"):
         if found.role == "ratio":
-            above, effect_slack = np.log(above), effect_slack / above
+            effect_slack = effect_slack / above
+            above = np.log(above)
         low = np.maximum(np.abs(above) - effect_slack, 0) / (below + error_slack) ** power
         return low, (np.abs(above) + effect_slack) / np.maximum(below - error_slack, 0) ** power
 

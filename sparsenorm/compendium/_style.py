@@ -22,6 +22,7 @@ DISTINCT = (
     "#5e22a8",  # purple
     "#a4d410",  # lime
     "#101018",  # black, which no label asks for: the guides are dark too
+    "#00605c",  # dark teal
 )
 _MARKERS = "osD^vPX*<>"
 # Notebook D's methods. Those on one line never meet, since they serve different targets.
@@ -37,6 +38,7 @@ _BUILT_IN = (
     "printed-no-sigma printed-dense",
     "blind",
     "tuned-margins",
+    "only-s",
 )
 
 

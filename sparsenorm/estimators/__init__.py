@@ -6,7 +6,7 @@ with a tilde. The printed constants serve the proofs: for data, use `sparsenorm.
 """
 
 from sparsenorm.estimators._detection import detect
-from sparsenorm.estimators._known_sigma import kept_and_centred as kept_and_centred
+from sparsenorm.estimators._fast import sums_beyond as sums_beyond
 from sparsenorm.estimators._known_sigma import tau
 from sparsenorm.estimators._noise_level import (
     characteristic_function,

@@ -65,5 +65,6 @@ def detect(
     gamma = checks.positive("gamma", gamma)
     s = checks.sparsity(s, y.d)
     rho = checks.frobenius_bound(rho, y.known)
-    threshold = rates.separation_radius(s, rho, gamma=gamma, sigma=sigma) / 2
-    return norm(y, s=s, rho=rho, sigma=sigma) > threshold
+
+    n_hat = norm(y, s=s, rho=rho, sigma=sigma)
+    return n_hat > gamma * sigma * np.sqrt(rates.psi(s, rho))

@@ -9,7 +9,7 @@ from sparsenorm import gaussian
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import Scores
-from sparsenorm._core.sums import sum_beyond
+from sparsenorm.estimators._fast import sums_beyond
 
 
 def tau(s: ArrayLike, rho: ArrayLike) -> FloatArray:
@@ -46,18 +46,12 @@ def _tau_and_beta(s: int, rho: float) -> tuple[float, float]:
     return float(tau(s, rho)), float(gaussian.beta(tau(s, rho)))
 
 
-def _kept(y: FloatArray, variances: FloatArray, sigma: float, t: float, beta: float) -> FloatArray:
-    cutoff = sigma * t * np.sqrt(variances)
-    return sum_beyond(y, cutoff, variances, lambda y, v: (y / sigma) ** 2 - v * beta)
-
-
-def kept_and_centred(y: Scores, sigma: float, t: float, beta: float) -> FloatArray:
-    """The sum of y^2 / sigma^2 - beta over the scores beyond t standard deviations."""
-    return y.total(_kept, sigma, t, beta, breaks=[sigma * t])[()]
-
-
 def q_hat(y: Scores, s: int, rho: float, sigma: float) -> FloatArray:
     """Q-hat / sigma^2."""
     if s > rho:
         return y.energy(sigma) - y.known.trace
-    return kept_and_centred(y, sigma, *_tau_and_beta(s, rho))
+
+    # Q-hat is the sum of Y_i^2 - sigma^2 Sigma_ii beta, over |Y_i| > sigma sqrt(Sigma_ii) tau.
+    tau, beta = _tau_and_beta(s, rho)
+    squares, variances = sums_beyond(y, sigma * tau, unit=sigma)
+    return squares - beta * variances

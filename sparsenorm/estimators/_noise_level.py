@@ -6,37 +6,10 @@ from scipy import special
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._core.scores import Scores, require_no_underflow, scores, takes_scores
+from sparsenorm._core.scores import scores, takes_scores
+from sparsenorm.estimators._fast import dyadic_median, mean_cosine
 
 # The exponents of normal doubles.
-_LOWEST = -1022
-_HIGHEST = 1023
-
-
-def _dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
-    """t-hat and the empirical distribution function there, by counting instead of sorting.
-
-    The exponent of t-hat is kept in (low, high]. Three probes around a guess nearly always
-    settle it in one pass over the data; otherwise bisection takes at most eleven more.
-    """
-    with np.errstate(all="ignore"):
-        guess = np.log2(y.rough_median())
-    centre = np.clip(np.nan_to_num(guess), _LOWEST + 1, _HIGHEST - 1).round().astype(int)
-    low = np.full_like(centre, _LOWEST - 1)
-    high = np.full_like(centre, _HIGHEST)
-    level = np.ones(centre.shape)
-    probes = [centre - 1, centre, centre + 1]
-    while np.any(high - low > 1):
-        fractions = y.count(*(np.ldexp(1.0, probe) for probe in probes)) / y.d
-        for probe, fraction in zip(probes, fractions, strict=True):
-            tighter = (fraction >= 0.5) & (probe <= high)
-            high = np.where(tighter, probe, high)
-            level = np.where(tighter, fraction, level)
-            low = np.where(fraction < 0.5, np.maximum(low, probe), low)
-        probes = [(low + high + 1) // 2]
-    vanishes = high == _LOWEST
-    require_no_underflow(vanishes, y, (y.d + 1) // 2)
-    return np.where(vanishes, 0.0, np.ldexp(1.0, high)), level
 
 
 def chi2_quantile(p: FloatArray | float) -> FloatArray:
@@ -76,7 +49,7 @@ def t_hat(y: ArrayLike, *, variances: ArrayLike | None = None) -> FloatArray:
     >>> print(f"{estimators.t_hat(y):.4g}")
     0.5
     """
-    return _dyadic_median(scores(y, variances))[0][()]
+    return dyadic_median(scores(y, variances))[0][()]
 
 
 @takes_scores
@@ -118,16 +91,15 @@ def noise_variance_sparse(
     """
     y = scores(y, variances)
     if t is None:
-        threshold, level = _dyadic_median(y)
-        return threshold / chi2_quantile(level)
+        t_hat, f_hat = dyadic_median(y)
+        return t_hat / chi2_quantile(f_hat)
+
     t = checks.positive("t", t)
-    (level,) = y.count(t) / y.d
-    estimate = t / chi2_quantile(np.where(level > 0, level, 1))
-    return estimate if level.all() else np.where(level > 0, estimate, y.energy() / y.d)[()]
-
-
-def _cosines(y: FloatArray, variances: FloatArray, u: FloatArray) -> FloatArray:
-    return np.asarray(np.cos(y * (u / np.sqrt(variances))).sum(axis=1))
+    (f_hat,) = y.count(t) / y.d
+    if f_hat.all():
+        return t / chi2_quantile(f_hat)
+    mean_square = y.energy() / y.d
+    return np.where(f_hat > 0, t / chi2_quantile(np.where(f_hat > 0, f_hat, 1)), mean_square)[()]
 
 
 @takes_scores
@@ -167,7 +139,7 @@ def characteristic_function(
         raise ValueError(f"u must be one number or have shape {y.shape[:-1]}, got {u.shape}")
     if np.abs(u).max() > y.highest_frequency:
         y = scores(np.asarray(y)).given(y.known)
-    return y.total(_cosines, u if u.ndim else float(u)) / y.d
+    return mean_cosine(y, u if u.ndim else float(u))
 
 
 @takes_scores
@@ -225,12 +197,15 @@ def noise_variance_dense(
         correlation_norm = min(y.d, rho / y.known.smallest)
     unit = checks.diagonal(None, y.d)
     correlation_norm = checks.frobenius_bound(correlation_norm, unit, "correlation_norm")
+
     lam = max(1, np.log(s / correlation_norm)) / 6
-    t, level = _dyadic_median(y)
-    value = y.total(_cosines, np.sqrt(lam / np.where(t > 0, t, np.inf))) / y.d
+    t_hat, f_hat = dyadic_median(y)
+    u = np.sqrt(lam / np.where(t_hat > 0, t_hat, np.inf))
+    phi_hat = mean_cosine(y, u)
     with np.errstate(divide="ignore"):
-        uncapped = 2 * t / lam * np.abs(np.log(np.abs(value)))
-    return np.asarray(np.minimum(uncapped, 2 * t / chi2_quantile(level)))[()]
+        uncapped = 2 * t_hat / lam * np.abs(np.log(np.abs(phi_hat)))
+    sigma2_s = t_hat / chi2_quantile(f_hat)
+    return np.asarray(np.minimum(uncapped, 2 * sigma2_s))[()]
 
 
 @takes_scores
@@ -267,5 +242,8 @@ def noise_variance_quantile(
     0.06219
     """
     y = scores(y, variances)
-    upper = special.chdtri(1, checks.probability("eta", eta) / 20)
-    return np.asarray(y.order_statistic((y.d + 1) // 2) / upper)[()]
+    eta = checks.probability("eta", eta)
+
+    median = y.order_statistic((y.d + 1) // 2)
+    q_high = special.chdtri(1, eta / 20)  # The quantile at 1 - eta / 20.
+    return np.asarray(median / q_high)[()]

@@ -8,7 +8,7 @@ from sparsenorm import gaussian
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import Scores
-from sparsenorm._core.sums import sum_beyond
+from sparsenorm.estimators._fast import sums_beyond
 from sparsenorm.estimators._known_sigma import tau
 from sparsenorm.estimators._noise_level import (
     chi2_quantile,
@@ -47,26 +47,25 @@ def tau_eta(s: ArrayLike, rho: ArrayLike, eta: float) -> FloatArray:
     >>> print(f"{estimators.tau_eta(10, 200, 0.1):.4g}")
     3290
     """
-    tail = checks.probability("eta", eta) / 20
-    return np.asarray(tau(s, rho) * np.sqrt(special.chdtri(1, tail) / chi2_quantile(tail)))[()]
-
-
-def _energy_beyond(y: FloatArray, variances: FloatArray, cutoff: FloatArray) -> FloatArray:
-    return sum_beyond(y, cutoff * np.sqrt(variances), variances, lambda y, _: y**2)
+    eta = checks.probability("eta", eta)
+    q_high = special.chdtri(1, eta / 20)  # The quantile at 1 - eta / 20.
+    q_low = chi2_quantile(eta / 20)
+    return np.asarray(tau(s, rho) * np.sqrt(q_high / q_low))[()]
 
 
 def q_star(
     y: Scores, s: int, rho: float, eta: float | None, correlation_norm: float | None
 ) -> FloatArray:
-    """Q*, or Q*_eta if `eta` is given and the regime is sparse."""
+    """Q*, or Q*_eta if `eta` is given and s <= rho."""
+    trace = y.known.trace
     threshold = tau(s, rho) if eta is None else tau_eta(s, rho, eta)
     if s > rho:
-        level = noise_variance_dense(y, s=s, rho=rho, correlation_norm=correlation_norm)
-        return y.energy() - level * y.known.trace
+        sigma2_d = noise_variance_dense(y, s=s, rho=rho, correlation_norm=correlation_norm)
+        return y.energy() - sigma2_d * trace
 
-    level = floored = noise_variance_sparse(y)
-    if eta is not None:
-        floored = np.maximum(level, noise_variance_quantile(y, eta=eta))
-    cutoff = np.sqrt(floored) * threshold
-    energy = y.total(_energy_beyond, cutoff, breaks=[cutoff])
-    return energy - level * gaussian.alpha(threshold) * y.known.trace
+    sigma2_s = noise_variance_sparse(y)
+    sigma2 = sigma2_s
+    if eta is not None:  # Theorem 7 puts a floor under the noise level in the threshold.
+        sigma2 = np.maximum(sigma2_s, noise_variance_quantile(y, eta=eta))
+    squares, _ = sums_beyond(y, np.sqrt(sigma2) * threshold)
+    return squares - sigma2_s * gaussian.alpha(threshold) * trace

@@ -250,6 +250,7 @@ def analyze_unscreened(
         values = np.where(masked, np.nan, values)
     used = np.isfinite(values)
     if not used.all():
+        s = s and min(checks.sparsity(s, len(values)), int(used.sum()))
         values, bound, cov, variances = without_missing(values, bound, cov, variances)
     bound, model, diagonal = dependence(values.shape, bound, cov, variances)
     setting = Setting.of(len(values), bound, s, sigma, diagonal, margins)

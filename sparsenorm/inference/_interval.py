@@ -176,7 +176,8 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
     # The ends cross only if a limit failed. The low end is the one to keep, and the noise
     # along the signal is a doubt that always remains.
     crossed = bounded & (high <= low)
-    low, high = unit * low, unit * np.where(crossed, low + against, high)
+    high = unit * np.where(crossed, low + against, high)
+    low = unit * low
     high = np.maximum(high, np.nextafter(low, np.inf))  # Beside a huge signal, it has no digits.
     ends = np.where(bounded, low, 0.0)[()], np.where(bounded, high, np.inf)[()]
     if setting.sigma is not None:  # No other limit is needed, so this one can have all of alpha.

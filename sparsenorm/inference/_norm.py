@@ -21,6 +21,7 @@ from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm._core.scores import Scores, Vectors, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
+from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting, Tails
 from sparsenorm.inference._shape import fit_shape
 from sparsenorm.inference._sigma import fit_noise, past_masked_zeros
@@ -142,7 +143,10 @@ def norm_of(y: ArrayLike, setting: Setting, *, told_rho: bool = False) -> FloatA
     if setting.margin == GAUSSIAN and (told_rho or not usable):
         return tuned_norm(y, setting=setting)
     data = scores(y).given(setting.known)
-    return clipped_count_norm(data, setting.s, setting.sigma, setting.margin, setting.rho)
+    rounding = np.zeros(())
+    if setting.sigma is None and isinstance(data, Vectors):
+        rounding = rounding_error(np.asarray(data), setting)
+    return clipped_count_norm(data, setting.s, setting.sigma, setting.margin, setting.rho, rounding)
 
 
 @takes_scores

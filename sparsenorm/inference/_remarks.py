@@ -64,7 +64,8 @@ def fitted_law(shape: Shape, unit: float) -> str:
 def advice(setting: Setting, knows_dependence: bool, is_found: bool) -> str:
     """The one argument that would sharpen the result most, if any would."""
     if setting.sigma is None:
-        return "sigma, if the noise is Gaussian (1 for z-scores), and s, the most spikes."
+        also = "" if setting.s else ", and s, the most spikes"
+        return f"sigma, if the noise is Gaussian (1 for z-scores){also}."
     if setting.s is None and (is_found or knows_dependence):
         return "s, the most scores that can carry signal."
     if not knows_dependence:

@@ -17,6 +17,7 @@ from sparsenorm._core.scores import order_statistic, scores
 from sparsenorm._core.sums import accumulate, sum_of_squares
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
+from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting
 
 REPEATED = (
@@ -34,7 +35,7 @@ def masked_zeros(y: FloatArray) -> int:
     zeros = len(y) - np.count_nonzero(y)
     if zeros < max(5, len(y) / 100):
         return 0
-    size = np.abs(y[(y != 0) & np.isfinite(y)])
+    size = np.abs(y[(y != 0) & np.isfinite(y)], dtype=np.float64)
     next_size = np.count_nonzero(size <= 1.5 * size.min(initial=np.inf))
     if 2 * next_size > len(size):
         return 0
@@ -130,7 +131,8 @@ def sigma_of(y: FloatArray, setting: Setting, *, told_rho: bool) -> FloatArray:
     """From nested intervals if s is all that is known, and otherwise from one tuned frequency."""
     if told_rho or setting.s is None or 4 * setting.s > setting.d:
         return tuned_sigma(y, setting=setting)
-    _, high = noise_levels(scores(y).given(setting.known), setting.s)
+    data = scores(y).given(setting.known)
+    _, high = noise_levels(data, setting.s, rounding=rounding_error(y, setting))
     return np.asarray(high / setting.unit)[()]
 
 

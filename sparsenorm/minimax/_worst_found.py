@@ -36,8 +36,10 @@ class WorstFound(NamedTuple):
         Their height over sigma. Other shapes have the norm of equal spikes of this height.
     noise : covariance.SignedBlocks
         The noise. Its `name` is a value for a notebook's parameter `noise`.
-    shape, placement : str
-        The signal, as `simulation.Cell` names it.
+    shape : str
+        The shape of the signal, as `simulation.Cell` names it.
+    placement : str
+        Its placement.
     unbounded : bool
         Whether the error still grows at spikes of 10^6 sigma: it is 5% above that at every lower
         height. `risk` is then the error there.

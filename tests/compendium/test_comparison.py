@@ -8,7 +8,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib.text import Text
 
@@ -112,7 +112,8 @@ def in_cielab(colour):
     return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
 
 
-@given(st.sets(st.text("abcdef", min_size=1) | st.sampled_from(LABELS["built in"]), max_size=11))
+@given(st.sets(st.text("abcdef", min_size=1) | st.sampled_from(LABELS["built in"]), max_size=12))
+@example({f"rule {i}" for i in range(12)})
 def test_the_methods_of_one_figure_differ_clearly_in_colour(names):
     colours = [in_cielab(look["color"]) for look in _style.by_name(names).values()]
     assert all(np.linalg.norm(a - b) > 30 for a, b in combinations(colours, 2))

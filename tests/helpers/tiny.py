@@ -1,5 +1,7 @@
 """A notebook that runs in a moment, for the tests of `sparsenorm reproduce`."""
 
+from pathlib import Path
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
@@ -41,3 +43,9 @@ def contents(folder):
         for path in files
         if ".sparsenorm" not in path.parts
     }
+
+
+def listed(folder):
+    """Count every notebook in the folder among the checkout's own."""
+    names = sorted(path.name for path in Path(folder).glob("*.ipynb"))
+    Path(folder, "contents.txt").write_text("\n".join(names))

@@ -195,7 +195,7 @@ def test_without_sigma_the_signal_must_be_sparse_and_zeros_give_zero():
 @pytest.mark.parametrize("noise", [cv.Identity(50), cv.Blocks(50, 50), cv.AR1(50, -0.9)])
 @pytest.mark.parametrize(("x", "b"), [(1, 0.5), (2, 0.3), (2.5, 1), (3, 0.2)])
 def test_s30_the_count_falls_quickly(noise, x, b):
-    """Lemma H."""
+    """Lemma G."""
     sizes = np.abs(noise.sample(20_000, 0))
     ratios = np.sum(sizes > x, axis=1) / np.maximum(np.sum(sizes > x - 2 * b, axis=1), 1)
     assert ratios.mean() - 4 * stats.sem(ratios) < np.exp(-b * x + b**2 / 2)

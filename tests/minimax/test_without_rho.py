@@ -234,3 +234,12 @@ def test_the_refined_rule_is_the_same_whether_sigma_or_the_variances_hold_the_sc
     expected = minimax.estimate_without_rho(y, s=20, sigma=1, variances=variances)
     found = minimax.estimate_without_rho(y, s=20, sigma=unit**-0.5, variances=unit * variances)
     np.testing.assert_allclose(found, expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("sd", [0.7, 1, 2, 5])
+def test_whole_numbers_do_not_mislead_the_median(sd):
+    y = np.round(sd * np.random.default_rng(0).standard_normal((20, 1000))).astype(int)
+    assert estimate_sigma(y, s=10) == pytest.approx(y.std(axis=1), rel=0.08)
+    spiked = y + 50 * (np.arange(1000) < 10)
+    assert estimate_norm(spiked, s=10) == pytest.approx(50 * sqrt(10), abs=4 * sd)
+    assert estimate_norm(3.7 * y, s=10) == pytest.approx(3.7 * estimate_norm(y, s=10))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import tiny
 from jupyter_client.kernelspec import KernelSpecManager
 from tiny import contents
 
@@ -43,6 +44,7 @@ def test_a_kernel_of_another_environment_is_not_used(clone, monkeypatch):
 def test_notebooks_that_run_together_give_the_bytes_of_each_alone(clone, capsys):
     first = clone / "notebooks" / "1_tiny.ipynb"
     first.with_name("2_other.ipynb").write_text(first.read_text().replace('"line', '"other'))
+    tiny.listed(first.parent)
     assert main(["reproduce"]) == 0
     together = contents(clone)
     assert len(together) == 7
@@ -63,6 +65,7 @@ def test_notebooks_that_run_together_start_no_workers(clone):
     )
     for path in (first, first.with_name("2_other.ipynb")):
         nbformat.write(notebook, path)
+    tiny.listed(first.parent)
     for names, in_the_kernel in (["1", "2"], "True"), (["1"], "False"):
         assert main(["reproduce", *names]) == 0
         assert nbformat.read(first, 4).cells[-1].outputs[0].data["text/plain"] == in_the_kernel

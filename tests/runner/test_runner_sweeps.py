@@ -94,6 +94,7 @@ def test_values_that_differ_get_folders_that_differ_and_stay_inside():
 def test_a_bad_sweep_is_refused_before_any_work(logged, root, capsys, arguments, message):
     if "D" in arguments:
         shutil.copy(root / "notebooks" / "D_your_experiment.ipynb", "notebooks")
+        tiny.listed("notebooks")
     assert main(["reproduce", *arguments]) == 1
     assert message in capsys.readouterr().err
     assert ran() == []
