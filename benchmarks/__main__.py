@@ -2,14 +2,15 @@
 
 import argparse
 
-from benchmarks import groups, growth, reruns, sound_files, speed
+from benchmarks import every_call, groups, growth, reruns, sound_files, speed
 
 GROUPS = {
     group.__name__: group
     for group in (
         speed.everyday,  # First, so that no cache is warm.
         speed.kernels,
-        speed.measured_tails,
+        every_call.every_call,
+        every_call.start_up,
         speed.sampling,
         speed.studies,
         groups.two_groups,

@@ -4,8 +4,19 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
+import numpy as np
+from scipy import special
+
+from sparsenorm._core.checks import FloatArray
+
 Work = Callable[[], object]
 Row = tuple[str, str]  # What was measured, and the result.
+
+
+def acat(y: FloatArray) -> FloatArray:
+    """The Cauchy combination in plain numpy: what a reader would use instead."""
+    statistic = np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi), axis=-1)
+    return np.asarray(0.5 - np.arctan(statistic) / np.pi)
 
 
 def seconds(*works: Work, rounds: int = 7) -> list[float]:

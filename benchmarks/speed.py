@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 import sparsenorm as sn
-from benchmarks.measure import Row, faster, peak_bytes, seconds, within
+from benchmarks.measure import Row, acat, faster, peak_bytes, seconds, within
 from sparsenorm import covariance, estimators
-from sparsenorm._core.checks import FloatArray
 from sparsenorm.simulation import Cell, Study
 
 
@@ -40,6 +38,12 @@ def kernels() -> Iterator[Row]:
         "`estimate_without_rho`, d = 10^7, beside `numpy.sort`", without_rho, partial(np.sort, y)
     )
     yield "The same, memory", f"{peak_bytes(without_rho) / y.nbytes:.1%} of the input"
+    for spikes in (s, d // 4):
+        yield within(
+            f"`estimate_norm` told only s = {spikes:,}, d = 10^7, beside `numpy.sort`",
+            partial(sn.estimate_norm, y, s=spikes),
+            partial(np.sort, y),
+        )
     heavy = np.random.default_rng(0).standard_t(5, d) * 0.6**0.5
     for told in (None, 2 * rho):
         yield within(
@@ -51,26 +55,8 @@ def kernels() -> Iterator[Row]:
     yield faster(
         "`signal_test` given rho, d = 10^7, beside ACAT in numpy",
         partial(sn.signal_test, y, rho=2 * rho, sigma=1),
-        partial(_acat, y),
+        partial(acat, y),
     )
-
-
-def _acat(y: FloatArray) -> FloatArray:
-    statistic = np.mean(np.tan((0.5 - 2 * special.ndtr(-np.abs(y))) * np.pi), axis=-1)
-    return np.asarray(0.5 - np.arctan(statistic) / np.pi)
-
-
-def measured_tails() -> Iterator[Row]:
-    """The default without sigma, on many short vectors and on one long one."""
-    rng = np.random.default_rng(0)
-    for name, shape in (("20,000 vectors of 100", (20_000, 100)), ("d = 2 x 10^6", (2 * 10**6,))):
-        y = rng.standard_t(6, shape)
-        for function, rho in product(
-            (sn.signal_test, sn.norm_interval), (None, 2 * shape[-1] ** 0.5)
-        ):
-            given = "rho" if rho else "nothing"
-            work = f"`{function.__name__}` given {given}, {name}, beside ACAT in numpy"
-            yield within(work, partial(function, y, rho=rho), partial(_acat, y), rounds=5)
 
 
 def sampling() -> Iterator[Row]:

@@ -4,8 +4,8 @@ import sys
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 
 def _has_mask(value: Any) -> bool:
@@ -60,7 +60,7 @@ def real_array(name: str, value: Any) -> NDArray[Any]:
     require_no_mask(name, value)
     _require_no_dates(name, value)
     try:
-        array = np.asarray(value.toarray() if sparse.issparse(value) else value)
+        array = np.asarray(value.toarray() if is_sparse(value) else value)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers") from error
     if array.dtype.kind == "O":
@@ -122,3 +122,8 @@ def require_no_column(shape: tuple[int, ...]) -> None:
         raise ValueError(
             f"y is a column of shape {shape}, but scores run along the last axis: pass y.ravel()"
         )
+
+
+def is_sparse(value: object) -> bool:
+    """Whether it is a sparse matrix. Other values do not cause scipy.sparse to be imported."""
+    return hasattr(value, "nnz") and bool(scipy.sparse.issparse(value))

@@ -7,6 +7,7 @@ function G takes each normal quantile to the same quantile of the margin.
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.excess import null_moments
 
 _MOST_DEGREES = 1e6  # A lighter law is served by this one. Its own moments would lose their digits.
+_STEPS = 2**15
+_STEP = 8 / _STEPS
 
 
 def student_log_tail(t: ArrayLike, degrees: ArrayLike) -> FloatArray:
@@ -89,12 +92,38 @@ class Margin:
         return z if self.kind == "gaussian" else self.quantile(2 * special.ndtr(-z))
 
     def to_normal(self, y: FloatArray) -> FloatArray:
-        """The inverse of G."""
+        """The inverse of G. The usual sizes are read from a table, to eight digits."""
+        table, slopes = _table(self)
+        place = np.abs(y)
+        place *= 1 / (self._scale * _STEP)
+        far = ~(place < len(slopes))
+        place[far] = 0
+        below = place.astype(np.intp)
+        place -= below
+        place *= slopes.take(below)
+        place += table.take(below)
+        place[far] = self.exactly_to_normal(np.abs(y[far]))
+        return np.asarray(np.copysign(place, y, out=place))
+
+    def exactly_to_normal(self, size: FloatArray) -> FloatArray:
+        """The inverse of G, for sizes."""
         if self.kind == "laplace":
-            log_tail = -math.sqrt(2) * np.abs(y)
+            log_tail = -math.sqrt(2) * size
         else:
-            log_tail = student_log_tail(np.abs(y) / self._scale, self.degrees)
-        return np.asarray(np.copysign(special.ndtri_exp(log_tail - math.log(2)), y))
+            log_tail = student_log_tail(size / self._scale, self.degrees)
+        return np.asarray(-special.ndtri_exp(log_tail - math.log(2)))
+
+
+@lru_cache(maxsize=16)
+def _table(margin: Margin) -> tuple[FloatArray, FloatArray]:
+    """The inverse of G at even steps, and its rise over each.
+
+    It is concave, so a straight line between two steps errs on the safe side.
+    """
+    values = margin.exactly_to_normal(
+        margin._scale * _STEP * np.arange(_STEPS + 1, dtype=np.float64)
+    )
+    return values, np.diff(values)
 
 
 GAUSSIAN = Margin()

@@ -7,17 +7,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, IntArray, Seed
 
 # Amounts added in turn to the diagonal of a singular matrix until it can be factored.
 NUGGETS = (1e-14, 1e-12, 1e-10)
-
-# ARPACK restarts from a random vector when eigenvalues repeat. SciPy 1.17 leaves that one unseeded.
-_SEEDED = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
 
 ANY_DIMENSION = "Only Identity, Equicorrelated and all-ones Blocks noise can be studied at any d"
 
@@ -128,11 +125,15 @@ class NoiseModel(ABC):
         else:
             unit = self.variances.max()  # The iteration's tolerance has an absolute floor.
             sd = np.sqrt(self.variances / unit)
-            operator = LinearOperator(
+            operator = scipy.sparse.linalg.LinearOperator(
                 (self.d, self.d), matvec=lambda x: sd * self._multiply(sd * x.ravel()), dtype=float
             )
+            eigsh = scipy.sparse.linalg.eigsh
+            # ARPACK restarts from a random vector when eigenvalues repeat. SciPy 1.17 leaves that
+            # one unseeded.
+            seeded = {"rng": 0} if "rng" in inspect.signature(eigsh).parameters else {}
             values, vectors = eigsh(
-                operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32, **_SEEDED
+                operator, k=1, which="LA", v0=self._start(), tol=1e-6, ncv=32, **seeded
             )
             values = unit * values
         return float(values[-1]), vectors[:, -1]

@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, IntArray
@@ -26,8 +25,8 @@ def _place(where: Sequence[int], names: list[Any] | None) -> str:
 
 def _finite_square(matrix: Any, names: list[Any] | None) -> Any:
     """The matrix in float64, as an array or a sparse array."""
-    if sparse.issparse(matrix):
-        matrix = sparse.coo_array(matrix)
+    if scipy.sparse.issparse(matrix):
+        matrix = scipy.sparse.coo_array(matrix)
         if matrix.nnz:
             checks.real_array("matrix", matrix.data)
         bad = np.column_stack(matrix.coords)[~np.isfinite(matrix.data)]
@@ -60,21 +59,27 @@ def _largest(matrix: Any) -> tuple[float, tuple[int, int]]:
 def _cholesky(matrix: FloatArray) -> FloatArray | None:
     try:
         return np.asarray(np.linalg.cholesky(matrix), np.float64)
-    except linalg.LinAlgError:
+    except scipy.linalg.LinAlgError:
         return None
 
 
 def _sparse_root(correlation: Any) -> Any:
     """A sparse Cholesky factor, read off an LU factorization without pivoting."""
     for nugget in NUGGETS:
-        padded = sparse.csc_array(correlation + nugget * sparse.eye_array(correlation.shape[0]))
+        padded = scipy.sparse.csc_array(
+            correlation + nugget * scipy.sparse.eye_array(correlation.shape[0])
+        )
         try:
-            lu = splu(padded, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            lu = scipy.sparse.linalg.splu(
+                padded, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
         except RuntimeError:
             continue
         pivots = lu.U.diagonal()
         if pivots.min() > 0 and np.array_equal(lu.perm_r, lu.perm_c):
-            return sparse.csr_array(lu.L @ sparse.diags_array(np.sqrt(pivots)))[lu.perm_r]
+            return scipy.sparse.csr_array(lu.L @ scipy.sparse.diags_array(np.sqrt(pivots)))[
+                lu.perm_r
+            ]
     raise ValueError("matrix is no covariance: it is not positive semidefinite")
 
 
@@ -124,9 +129,9 @@ class Matrix(NoiseModel):
         scale = 1 / np.sqrt(np.where(silent, 1, own))
         correlation = scale[:, None] * matrix * scale
         if silent.any():
-            correlation = correlation + sparse.diags_array(silent.astype(float))
-        if sparse.issparse(correlation):
-            correlation = sparse.csr_array(correlation)
+            correlation = correlation + scipy.sparse.diags_array(silent.astype(float))
+        if scipy.sparse.issparse(correlation):
+            correlation = scipy.sparse.csr_array(correlation)
         size, where = _largest(correlation)
         if size > 1 + _ROUNDING:
             raise ValueError(
@@ -143,7 +148,7 @@ class Matrix(NoiseModel):
             correlation = (correlation + correlation.T) / 2
             self.repairs += (f"The matrix was made symmetric: it was off by up to {gap:.2g}.",)
         self._correlation = correlation
-        if sparse.issparse(matrix):
+        if scipy.sparse.issparse(matrix):
             self._root = _sparse_root(correlation)
         elif (root := _cholesky(correlation)) is not None and root.diagonal().min() > 1e-5:
             self._root = root
@@ -182,7 +187,7 @@ class Matrix(NoiseModel):
 
     @cached_property
     def _eigenvalues(self) -> tuple[FloatArray, FloatArray] | None:
-        if sparse.issparse(self._correlation):
+        if scipy.sparse.issparse(self._correlation):
             return super()._eigenvalues
         return self._dense_eigenvalues()
 
@@ -194,7 +199,7 @@ class Matrix(NoiseModel):
 
     def correlation_rows(self, index: IntArray) -> FloatArray:
         rows = self._correlation[index]
-        return np.asarray(rows.toarray() if sparse.issparse(rows) else rows)
+        return np.asarray(rows.toarray() if scipy.sparse.issparse(rows) else rows)
 
     def _multiply(self, x: FloatArray) -> FloatArray:
         return np.asarray(self._correlation @ x)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, linalg
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray, IntArray
@@ -20,7 +20,7 @@ def _cholesky_columns(lags: FloatArray, nugget: float) -> Iterator[FloatArray]:
     while len(residual):
         reflection = residual[0] / column[0]
         if abs(reflection) >= 1:
-            raise linalg.LinAlgError
+            raise scipy.linalg.LinAlgError
         shrink = np.sqrt((1 - reflection) * (1 + reflection))
         column = (column[:-1] - reflection * residual) / shrink
         residual = (shrink * residual - reflection * column)[1:]
@@ -38,19 +38,19 @@ class _Stationary(NoiseModel):
     @cached_property
     def _period(self) -> int:
         band = int(np.flatnonzero(np.abs(self._lags) > 1e-17)[-1])
-        return 2 * int(fft.next_fast_len((self.d + band + 1) // 2, real=True))
+        return 2 * int(scipy.fft.next_fast_len((self.d + band + 1) // 2, real=True))
 
     def _spectrum_of(self, lags: FloatArray) -> FloatArray:
         first_row = np.zeros(self._period // 2 + 1)
         first_row[: self.d] = lags[: len(first_row)]
-        return np.asarray(fft.dct(first_row, type=1))
+        return np.asarray(scipy.fft.dct(first_row, type=1))
 
     @cached_property
     def _spectrum(self) -> FloatArray:
         return self._spectrum_of(self._lags)
 
     def _filter(self, spectrum: FloatArray, x: FloatArray) -> FloatArray:
-        return np.asarray(fft.irfft(spectrum * fft.rfft(x, self._period))[: self.d])
+        return np.asarray(scipy.fft.irfft(spectrum * scipy.fft.rfft(x, self._period))[: self.d])
 
     def correlation_rows(self, index: IntArray) -> FloatArray:
         return np.asarray(self._lags[np.abs(index[:, None] - np.arange(self.d))])
@@ -172,7 +172,7 @@ class Toeplitz(_Stationary):
             try:
                 for _ in _cholesky_columns(self._lags, nugget):
                     pass
-            except linalg.LinAlgError:
+            except scipy.linalg.LinAlgError:
                 continue
             return nugget
         raise ValueError(
@@ -191,4 +191,4 @@ class Toeplitz(_Stationary):
         amplitude[[0, -1]] *= np.sqrt(2)  # These two coefficients are real.
         coefficients = rng.standard_normal((n, 2 * len(amplitude))).view(np.complex128)
         coefficients *= amplitude
-        return np.ascontiguousarray(fft.irfft(coefficients, overwrite_x=True)[:, : self.d])
+        return np.ascontiguousarray(scipy.fft.irfft(coefficients, overwrite_x=True)[:, : self.d])

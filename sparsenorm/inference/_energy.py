@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, optimize
+import scipy
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.margins import Margin
@@ -91,7 +91,7 @@ class ExactEnergy(BoundedEnergy):
         knots = 0.05 * np.unique(np.maximum(np.unique(at // 0.05)[:, None] + np.arange(-3, 6), 0))
         logs = [self._log_chance(self.trace + self.rho * math.expm1(knot)) for knot in knots]
         result[above] = -np.exp(
-            interpolate.make_interp_spline(knots, np.log(-np.array(logs)), 5)(at)
+            scipy.interpolate.make_interp_spline(knots, np.log(-np.array(logs)), 5)(at)
         )
         return result
 
@@ -104,7 +104,7 @@ class ExactEnergy(BoundedEnergy):
         near = math.log(self.trace) + math.copysign(1e-12, bound - self.trace)
         if bound < 1e-100 or not surplus(math.log(bound)) < 0 < surplus(near):
             return bound
-        return math.exp(optimize.brentq(surplus, near, math.log(bound), xtol=1e-12))
+        return math.exp(scipy.optimize.brentq(surplus, near, math.log(bound), xtol=1e-12))
 
     def most(self, level: float) -> float:
         return self._quantile(level, super().most(level))

@@ -1,9 +1,11 @@
 """Log p-values that need no simulation (Propositions S4, S5 and S27)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import Scores, order_statistic, scores
@@ -69,7 +71,13 @@ def with_unknown_sigma(
     parts = [(0.6, sparse.min(axis=-1)), (0.4, dense.min(axis=-1))]
     # Strong correlation makes the weight of the tails too uncertain, and many spikes lighten it.
     if rho <= d / 8 and setting.assumed_s <= d / 5:
-        ratio = np.mean(high**_POWER, axis=-1) / _MOMENT / (short[..., 0] / math.sqrt(d)) ** _POWER
+        # Here high times its root is high to the _POWER.
+        ratio = (
+            np.einsum("...i,...i", high, np.sqrt(high))
+            / d
+            / _MOMENT
+            / (short[..., 0] / math.sqrt(d)) ** _POWER
+        )
         excess = d * _MOMENT * (1 - _POWER / 2) * (1 - np.minimum(ratio, 1) ** (2 / (2 - _POWER)))
         variance = rho**2 * (_DOUBLE - _MOMENT**2 * (1 + _POWER**2 / 2))
         parts = [
@@ -77,7 +85,8 @@ def with_unknown_sigma(
             (0.05, parts[1][1]),
             (0.6, _tails.log_cantelli(excess, variance)),
         ]
-    return np.where(order_statistic(low, k) > 0, _combine(*parts), 0.0)
+    shows_noise = bulk[..., 0] > 0 if exact else order_statistic(low, k) > 0
+    return np.where(shows_noise, _combine(*parts), 0.0)
 
 
 def with_other_margins(
@@ -88,17 +97,44 @@ def with_other_margins(
     At a level alpha, half is spent on an upper bound for sigma, and half on the test with that
     sigma. The least alpha that rejects is found by bisection, always from above.
     """
-    bulk = order_statistic(high, setting.rank)
+    low = low.reshape(-1, setting.d)
+    bulk = order_statistic(high.reshape(-1, setting.d), setting.rank)
+    unit = np.where(bulk > 0, bulk, np.inf)[:, None]
     sd = np.sqrt(setting.known.values)
-    unit = np.where(bulk > 0, bulk, np.inf)[..., None]
     gaussian = replace(setting, sigma=1.0)
-    accepted = np.full(bulk.shape, -600.0)
-    rejected = np.zeros(bulk.shape)
+
+    def normal_scores(ratios: FloatArray, log_level: FloatArray) -> FloatArray:
+        q = _tails.count_quantile(np.exp(log_level) / 2, setting.rank, setting.d, rho)
+        return setting.margin.to_normal(ratios * setting.margin.from_normal(q)[:, None])
+
+    def largest_rejects(ratios: FloatArray, log_level: FloatArray) -> NDArray[np.bool_]:
+        z = np.minimum(normal_scores(ratios, log_level)[:, 0], 1e154)
+        return np.asarray(
+            _combine((0.6, _tails.log_max_tail(z, setting.d))) <= log_level - math.log(2)
+        )
+
+    def either_rejects(ratios: FloatArray, log_level: FloatArray) -> NDArray[np.bool_]:
+        z = scores(sd * normal_scores(ratios, log_level))
+        return np.asarray(with_known_sigma(z, gaussian, law, 0.6) <= log_level - math.log(2))
+
+    # The largest score is quick to judge, and the sum of squares seldom does better.
+    ratios = low / unit
+    accepted, rejected = _bisected(largest_rejects, ratios.max(axis=1, keepdims=True))
+    better = either_rejects(ratios, accepted)
+    if better.any():
+        rejected[better] = _bisected(either_rejects, ratios[better])[1]
+    return rejected.reshape(high.shape[:-1])
+
+
+def _bisected(
+    rejects: Callable[[FloatArray, FloatArray], NDArray[np.bool_]], rows: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """For each row, close log levels at which the test does not reject, and does."""
+    accepted = np.full(len(rows), -600.0)
+    rejected = np.zeros(len(rows))
     for _ in range(_HALVINGS):
         trial = 1 - np.sqrt((1 - accepted) * (1 - rejected))
-        q = _tails.count_quantile(np.exp(trial) / 2, setting.rank, setting.d, rho)
-        z = setting.margin.to_normal(low / unit * setting.margin.from_normal(q)[..., None])
-        rejects = with_known_sigma(scores(sd * z), gaussian, law, 0.6) <= trial - math.log(2)
-        accepted = np.where(rejects, accepted, trial)
-        rejected = np.where(rejects, trial, rejected)
-    return rejected
+        found = rejects(rows, trial)
+        accepted = np.where(found, accepted, trial)
+        rejected = np.where(found, trial, rejected)
+    return accepted, rejected

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from sparsenorm._core import checks
 from sparsenorm._core.arrays import lone_column
@@ -124,7 +124,9 @@ def without_missing(
             cov = cov.iloc[keep, keep]
         else:
             matrix = (
-                sparse.csr_array(cov) if sparse.issparse(cov) else checks.real_array("cov", cov)
+                scipy.sparse.csr_array(cov)
+                if scipy.sparse.issparse(cov)
+                else checks.real_array("cov", cov)
             )
             cov = matrix[keep][:, keep]
     return y[keep], rho, cov, variances

@@ -103,20 +103,20 @@ def _limits(law: BoundedEnergy, d: int, s: int, alpha: float) -> _Limits:
 def _sigma_ceiling(
     y: FloatArray, energies: FloatArray, setting: Setting, largest: float, alpha: float
 ) -> FloatArray:
-    """An upper bound on sigma, from the energy without the top scores, or from a quantile."""
+    """An upper bound on sigma, from the energy without the top sizes y, or from a quantile."""
     d = setting.d
     s = setting.assumed_s
     quiet = BoundedEnergy(setting.known.trace - s, setting.rho, setting.rho)
     least = _with_margin(quiet, setting).least(0.12 * alpha)
     # What the noise off the support must still supply, once m = 0, 1, ... scores are dropped.
-    needed = least - largest**2 * np.arange(d)
+    needed = least - largest**2 * np.arange(min(d, least / largest**2 + 1))
     needed = needed[needed > 0]
     ceiling = np.sqrt(np.min(energies[..., : len(needed)] / needed, axis=-1, initial=np.inf))
     k = max(setting.rank, (d + 1) // 2)
     if k > s:
         q = _tails.count_quantile(0.2 * alpha, k - s, d - s, setting.correlation_norm)
         q = np.maximum(setting.margin.from_normal(q), 1e-100)  # At a tiny alpha it has no digits.
-        ceiling = np.minimum(ceiling, order_statistic(np.abs(setting.standardize(y)), k) / q)
+        ceiling = np.minimum(ceiling, order_statistic(setting.standardize(y), k) / q)
     return np.where(ceiling > 0, ceiling, np.inf)  # Exact zeros say that the model is wrong.
 
 
@@ -126,12 +126,17 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
     error = rounding_error(y, setting, always=setting.margin != GAUSSIAN)[..., None]
     sizes = np.abs(y)
     unit = np.maximum(sizes.max(axis=-1), setting.sigma or np.finfo(float).tiny)
-    least = most = sizes / unit[..., None]
+    sizes /= unit[..., None]
+    least = most = sizes
     if error.any():
         least = np.maximum(least - error / unit[..., None], 0)
         most = most + error / unit[..., None]
     s = setting.assumed_s if setting.sigma is None else setting.s or setting.d
-    squares = np.sort(most**2, axis=-1)
+    squares = most**2
+    if setting.sigma is None:
+        squares.sort(axis=-1)
+    else:  # Only the s largest must come last.
+        squares.partition(setting.d - s, axis=-1)
     total = squares.sum(axis=-1)
     top = squares[..., -s:].sum(axis=-1)
     law = _with_margin(energy_law(setting, model), setting)
@@ -148,7 +153,8 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
     ceiling = np.where(bounded, ceiling, 1.0)
 
     box = limits.largest * ceiling[..., None] * np.sqrt(setting.known.values)
-    beyond = np.maximum(least - box, 0)
+    beyond = least - box
+    np.maximum(beyond, 0, out=beyond)
     outside = np.sqrt(np.einsum("...i,...i", beyond, beyond))
     count = np.count_nonzero(beyond, axis=-1)
     along = limits.along * ceiling
@@ -157,7 +163,7 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
 
     narrow = np.zeros(count.shape, bool)
     if setting.sigma is not None:  # What the noise lacks must not be taken from the signal.
-        quiet = np.sum(most**2, axis=-1, where=beyond == 0) + count * ceiling**2
+        quiet = np.einsum("...i,...i,...i", most, most, beyond == 0) + count * ceiling**2
         narrow = quiet < law.least(_SELDOM) * ceiling**2
         room = np.where(narrow, total - quiet * law.least(0.15 * alpha) / law.trace, room)
     against = limits.against * ceiling

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.scores import largest_of
 from sparsenorm.inference._setting import Setting
 from sparsenorm.inference._shape import Shape
 
@@ -28,15 +29,17 @@ def log_pvalue(y: FloatArray, setting: Setting, shape: Shape) -> FloatArray:
     ranks = np.array([k for k in _SHARES if k <= setting.d])
     error = shape.rounding[..., None]
     sizes = setting.standardize(np.maximum(np.abs(y) - error, 0) if error.any() else np.abs(y))
-    sizes.sort(axis=-1)
+    sizes = np.sort(largest_of(sizes, max(_SHARES)), axis=-1)
     allowed = np.array([k * _SHARES[k] / setting.d for k in ranks])
     top = sizes[..., -ranks]
     log_p = np.array(np.minimum(np.min(shape.log_tail(top) - np.log(allowed), axis=-1), 0))
-    small = log_p < shape.log_levels.max(axis=-1)
-    shape = Shape(*(field[small] for field in shape))
-    by_law = np.min(shape.log_tails(top[small]) - np.log(allowed), axis=-1)
-    log_p[small] = np.maximum(log_p[small], np.minimum(by_law, shape.log_levels).max(axis=-1))
-    return log_p
+    # Only a law that counts at a level above the p-value so far can raise it.
+    *rows, laws = np.nonzero(shape.log_levels > log_p[..., None])
+    at = tuple(rows)
+    tails = shape.log_tails(top[at], at, laws) - np.log(allowed)
+    by_law = np.full(shape.log_levels.shape, -np.inf)
+    by_law[*at, laws] = np.minimum(tails.min(axis=-1), shape.log_levels[*at, laws])
+    return np.asarray(np.maximum(log_p, by_law.max(axis=-1)))
 
 
 def interval(
@@ -53,12 +56,16 @@ def interval(
     unit = np.maximum(sizes.max(axis=-1, keepdims=True), np.finfo(float).tiny)  # No overflow.
     sizes /= unit
     box = shape.quantile(alpha / 2 / setting.d)[..., None] * np.sqrt(setting.known.values)
-    beyond = np.maximum(sizes - (box + error) / unit, 0)
+    beyond = sizes - (box + error) / unit
+    np.maximum(beyond, 0, out=beyond)
     clear = beyond > 0
     low = np.sqrt(np.einsum("...i,...i", beyond, beyond))
 
     s = setting.assumed_s
-    squares = np.partition((sizes + error / unit) ** 2, setting.d - s, axis=-1)
+    squares = sizes  # They are no longer needed as they were.
+    squares += error / unit
+    squares *= squares
+    squares.partition(setting.d - s, axis=-1)
     refuted = np.count_nonzero(clear, axis=-1) > s  # Then s is no bound on the signal.
     top = squares[..., -s:].sum(axis=-1)
     # A short vector's fit is so cautious that nothing is clear. Its tall scores still count here.

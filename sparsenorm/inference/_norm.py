@@ -5,11 +5,12 @@ Every rule here is built on T(t) = sum (y_i^2 / sigma^2 - t v_i)_+, less its mea
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from sparsenorm import rates
 from sparsenorm._core import checks
@@ -18,13 +19,13 @@ from sparsenorm._core.clipping import clipped_count_norm
 from sparsenorm._core.excess import clipped, excesses, null_moments
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
-from sparsenorm._core.scores import Scores, Vectors, scores, takes_scores
+from sparsenorm._core.scores import PerRow, Scores, Vectors, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
 from sparsenorm.inference._rounding import rounding_error
 from sparsenorm.inference._setting import Setting, Tails
 from sparsenorm.inference._shape import fit_shape
-from sparsenorm.inference._sigma import fit_noise, past_masked_zeros
+from sparsenorm.inference._sigma import NoiseFit, fit_noise, past_masked_zeros, sigma_from, sigma_of
 
 # A rule is a rising list of thresholds, and the squared norm as a function of their T's.
 ExcessRule = tuple[list[float], Callable[[FloatArray], FloatArray]]
@@ -46,7 +47,7 @@ def _balanced(s: int, rho: float, trace: float, sigma_error: float, balance: flo
         let_in = min(rho * sd + sigma_error * trace * (mean + t * tail), trace * mean)
         return let_in - balance * s * t
 
-    return float(optimize.brentq(surplus, 0, 200, xtol=1e-14))
+    return float(scipy.optimize.brentq(surplus, 0, 200, xtol=1e-14))
 
 
 @lru_cache(maxsize=1024)
@@ -109,9 +110,8 @@ def _any_s(setting: Setting, constants: InferenceConstants) -> ExcessRule:
     return thresholds, lambda total: np.max(total - centre, axis=-1)
 
 
-def _noise_level(y: FloatArray, setting: Setting, constants: InferenceConstants) -> FloatArray:
+def _noise_level(y: FloatArray, fit: NoiseFit) -> FloatArray:
     """sigma without the correction for bias, so that a loose s cannot turn noise into signal."""
-    fit = fit_noise(y, setting, constants)
     level = fit.scale * np.sqrt(fit.variance + fit.squared_mean)
     # Where there is no noise to measure, the estimate tends to the norm of the data.
     return np.where(level > 0, level, 1e-12 * np.abs(y).max(axis=-1))
@@ -123,7 +123,17 @@ def tuned_norm(
 ) -> FloatArray:
     """`estimate_norm`, for arguments that are already checked."""
     data: Scores = scores(y).given(setting.known)
-    level = setting.sigma or _noise_level(checks.finite_array("y", data), setting, constants)
+    if setting.sigma is not None:
+        return _at_level(data, setting.sigma, setting, constants)
+    values = checks.finite_array("y", data)
+    level = _noise_level(values, fit_noise(values, setting, constants))
+    return _at_level(data, level, setting, constants)
+
+
+def _at_level(
+    data: Scores, level: PerRow, setting: Setting, constants: InferenceConstants
+) -> FloatArray:
+    """The tuned estimate, for this noise level."""
     unit = level + (level == 0)
     if setting.s is None:
         thresholds, squared_norm = _any_s(setting, constants)
@@ -137,16 +147,45 @@ def tuned_norm(
     return estimate
 
 
+def _is_tuned(setting: Setting, told_rho: bool) -> bool:
+    usable = setting.s is not None and (setting.sigma is not None or 4 * setting.s <= setting.d)
+    return setting.margin == GAUSSIAN and (told_rho or not usable)
+
+
+def norm_and_sigma(y: FloatArray, setting: Setting, *, told_rho: bool) -> tuple[float, float]:
+    """Both estimates, for one vector with Gaussian noise. The tuned ones share their fit."""
+    if not _is_tuned(setting, told_rho):
+        return float(norm_of(y, setting)), float(sigma_of(y, setting, told_rho=False))
+    fit = fit_noise(y, setting, FITTED)
+    norm = _at_level(scores(y).given(setting.known), _noise_level(y, fit), setting, FITTED)
+    return float(norm), float(sigma_from(fit, setting))
+
+
 def norm_of(y: ArrayLike, setting: Setting, *, told_rho: bool = False) -> FloatArray:
     """The clipped count, or for Gaussian noise the tuned rule if it has rho or no usable s."""
-    usable = setting.s is not None and (setting.sigma is not None or 4 * setting.s <= setting.d)
-    if setting.margin == GAUSSIAN and (told_rho or not usable):
+    if _is_tuned(setting, told_rho):
         return tuned_norm(y, setting=setting)
     data = scores(y).given(setting.known)
     rounding = np.zeros(())
     if setting.sigma is None and isinstance(data, Vectors):
         rounding = rounding_error(np.asarray(data), setting)
     return clipped_count_norm(data, setting.s, setting.sigma, setting.margin, setting.rho, rounding)
+
+
+def _under_fitted_laws(y: FloatArray, setting: Setting) -> FloatArray:
+    """Each vector's estimate under its own law. Those that share a law are served together."""
+    rows = y.reshape(-1, setting.d)
+    shape = fit_shape(rows, setting)
+    sigmas = shape.cautious_sigma
+    kinds = np.where(sigmas > 0, shape.law, -1 - shape.law)
+    units = np.where(sigmas > 0, sigmas, 1.0)
+    found = np.empty(len(rows))
+    for kind in np.unique(kinds):
+        at = np.flatnonzero(kinds == kind)
+        own = shape.as_setting(setting, (int(at[0]),))
+        own = replace(own, sigma=own.sigma and 1.0)
+        found[at] = units[at] * norm_of(rows[at] / units[at, None], own)
+    return found.reshape(y.shape[:-1])[()]
 
 
 @takes_scores
@@ -229,12 +268,7 @@ def estimate_norm(
     with checks.naming_rows(y.shape):
         setting = Setting.of(y.d, bound, s, sigma, variances, margins)
     if margins is not None and Tails.of(margins, sigma, True) is Tails.FITTED:
-        data = checks.finite_array("y", y)
-        shape = fit_shape(data, setting)
-        found = np.empty(data.shape[:-1])
-        for at in np.ndindex(found.shape):
-            found[at] = norm_of(data[at], shape.as_setting(setting, at))
-        return found[()]
+        return _under_fitted_laws(checks.finite_array("y", y), setting)
     estimate = partial(norm_of, told_rho=rho is not None)
     if sigma is not None or not isinstance(y, Vectors):
         return estimate(y, setting)

@@ -9,7 +9,8 @@ from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.margins import GAUSSIAN
 from sparsenorm.inference import _measured
-from sparsenorm.inference._inputs import ANY_CORRELATION, RhoEstimate
+from sparsenorm.inference._findings import Findings, Problem
+from sparsenorm.inference._inputs import ANY_CORRELATION, NOTHING_KNOWN, RhoEstimate
 from sparsenorm.inference._pvalue import pvalue_of
 from sparsenorm.inference._result import format_pvalue
 from sparsenorm.inference._setting import Setting, Tails
@@ -35,9 +36,11 @@ def _dependence(setting: Setting, rho: float | RhoEstimate | None, has_model: bo
 
 
 def assumptions(
-    setting: Setting, tails: Tails, rho: float | RhoEstimate | None, has_model: bool
+    problem: Problem, found: Findings, rho: float | RhoEstimate | None
 ) -> tuple[str, ...]:
     """The law of the noise, its dependence, and what rests on s."""
+    setting = problem.setting
+    tails = problem.tails
     spread = "equal variances" if setting.known.smallest == 1 else "the given variances"
     law = "is Gaussian" if setting.margin == GAUSSIAN else f"has {setting.margin}"
     copula = "" if setting.margin == GAUSSIAN else " Its dependence is Gaussian."
@@ -47,15 +50,23 @@ def assumptions(
     if tails is Tails.FITTED:
         stated = [_measured.APPROXIMATE]
     else:
-        stated.append(_dependence(setting, rho, has_model))
-    if setting.sigma is None:
-        stated.append(setting.sparsity_assumption())
-    elif setting.s is not None:
-        stated.append(f"At most {setting.s} scores carry signal. Only the size relies on this.")
+        stated.append(_dependence(setting, rho, problem.model is not None))
+    if not found.ends.refuted:
+        stated += _on_sparsity(setting)
+    if found.size.law is not None:
+        stated.append(_fitted_law(found.size.law, setting.unit))
     return tuple(stated)
 
 
-def fitted_law(shape: Shape, unit: float) -> str:
+def _on_sparsity(setting: Setting) -> list[str]:
+    if setting.sigma is None:
+        return [setting.sparsity_assumption()]
+    if setting.s is not None:
+        return [f"At most {setting.s} scores carry signal. Only the size relies on this."]
+    return []
+
+
+def _fitted_law(shape: Shape, unit: float) -> str:
     """The law behind the p-value. It may have no variance, so its scale is stated."""
     law = f"Student's law on {shape.degrees:.3g} degrees" if shape.law else "a normal law"
     return f"The p-value takes the noise to follow {law}, with the scale {shape.scale / unit:.4g}."
@@ -77,7 +88,7 @@ def _pvalue(log10_pvalue: float | FloatArray) -> str:
     return f"p = {format_pvalue(float(log10_pvalue))}"
 
 
-def if_gaussian(log10_pvalue: float, size: float, sigma: float, tails: Tails) -> str:
+def _if_gaussian(log10_pvalue: float, size: float, sigma: float, tails: Tails) -> str:
     """For measured tails that explain away what would be a signal in Gaussian noise."""
     argument = 'margins="gaussian"' if tails is Tails.BOTH else f"sigma (here about {sigma:.3g})"
     return (
@@ -87,7 +98,7 @@ def if_gaussian(log10_pvalue: float, size: float, sigma: float, tails: Tails) ->
     )
 
 
-def size_if_heavy(size: float) -> str:
+def _size_if_heavy(size: float) -> str:
     """For the Gaussian estimate, on scores whose tails look heavy."""
     return (
         "The size and sigma take the noise for Gaussian. Under the heavy tails that the scores "
@@ -95,7 +106,7 @@ def size_if_heavy(size: float) -> str:
     )
 
 
-def off_centre(y: FloatArray) -> str:
+def _off_centre(y: FloatArray) -> str:
     """Without sigma, an offset passes for noise and hides the spikes."""
     low, middle, high = np.quantile(y[:: 1 + len(y) // 10_000], [0.25, 0.5, 0.75])
     if len(y) < 20 or abs(middle) <= 1.5 * (high - low):
@@ -137,10 +148,55 @@ def _if_heavy(y: FloatArray, setting: Setting, alpha: float) -> str:
     )
 
 
-def without_the_signal(y: FloatArray, setting: Setting, alpha: float) -> str:
+def _without_the_signal(y: FloatArray, setting: Setting, alpha: float) -> str:
     """For a signal that was found under a given sigma: a reading of the scores that has none."""
     if len(y) < _FEWEST:
         return ""
     if setting.margin == GAUSSIAN and (heavy := _if_heavy(y, setting, alpha)):
         return heavy
     return _if_wider(y, setting, alpha)
+
+
+def _other_reading(problem: Problem, found: Findings) -> str:
+    """The verdict that another view of the noise would give, if it differs."""
+    setting = problem.setting
+    if found.shape is not None:
+        if_known = found.verdict.if_known
+        if found.is_significant or problem.asks_for_fit or 10**if_known > problem.alpha:
+            return ""
+        width = float(found.shape.width) / setting.unit
+        return _if_gaussian(if_known, found.size.if_known, width, problem.tails)
+    if setting.sigma is None:
+        return "" if problem.knows_dependence else NOTHING_KNOWN
+    return _without_the_signal(problem.y, setting, problem.alpha) if found.is_significant else ""
+
+
+def warnings(problem: Problem, found: Findings) -> tuple[str, ...]:
+    """What may make the result wrong, the gravest first."""
+    setting = problem.setting
+    alerts = [_other_reading(problem, found)]
+    if found.ends.refuted and (setting.s or setting.sigma is None):
+        alerts.append(
+            f"The signal does not fit in {setting.assumed_s} scores, so that bound was set aside: "
+            "give a larger s."
+        )
+    if found.ends.narrow:
+        alerts.append(
+            "The scores are narrower than noise of the given sigma would be. The interval allows "
+            "for that, and the estimate may be low."
+        )
+    if setting.sigma is None:
+        alerts.append(_off_centre(problem.y))
+    return tuple(filter(None, alerts))
+
+
+def notes(found: Findings) -> list[str]:
+    """What limits the test, the interval and the size."""
+    said = list(found.verdict.notes)
+    if math.isinf(found.ends.high):
+        said.append("The interval is unbounded: too few scores show the noise.")
+    elif found.is_significant and found.ends.low == 0:
+        said.append(INTERVAL_HOLDS_ZERO)
+    if found.size.if_heavy is not None:
+        said.append(_size_if_heavy(found.size.if_heavy))
+    return said

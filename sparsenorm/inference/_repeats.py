@@ -16,9 +16,10 @@ def repeats(y: FloatArray) -> Iterator[tuple[float, int]]:
     It must occur three times as often as either neighbour, and as its negative: a discrete
     statistic repeats both signs. The most frequent value comes first.
     """
-    values, counts = np.unique(y, return_counts=True)
-    if counts.max() < 3 or len(values) < 2:
+    ordered = np.sort(y)
+    if not np.any(ordered[2:] == ordered[:-2]) or ordered[0] == ordered[-1]:
         return
+    values, counts = np.unique(ordered, return_counts=True)
     # Blocks of equal scores make most counts a multiple of their size.
     copies = max(k for k in (1, *np.unique(counts)[:20]) if np.mean(counts % k == 0) > 0.7)
     # Far values excuse nothing, or two codes for missing would hide each other.

@@ -14,28 +14,42 @@ from sparsenorm.inference._dates import out_of_order
 from sparsenorm.inference._inputs import RhoEstimate
 
 _SHORTEST = 50
+_ENOUGH = 10**5  # Values, to show the spread.
 
 
 class NotCentred(UserWarning):
     """The series does not seem to vary around 0, or to be in order."""
 
 
-def _periodogram(y: FloatArray) -> FloatArray:
-    """Of the normal scores of the ranks, which spikes hardly change. It is scaled to mean 1."""
-    from scipy.stats import rankdata  # scipy.stats is slow to import.
+def _normal_scores(y: FloatArray) -> FloatArray:
+    """The normal quantiles of the ranks, which spikes hardly change. Ties share their mean rank."""
+    order = np.argsort(y)
+    ordered = y[order]
+    ranks = np.arange(0.5, len(y))
+    if np.any(ordered[1:] == ordered[:-1]):
+        counts = np.unique(ordered, return_counts=True)[1]
+        ranks = np.repeat(np.cumsum(counts) - counts / 2, counts)
+    z = np.empty(len(y))
+    z[order] = special.ndtri(ranks / len(y))
+    return z
 
-    z = special.ndtri((rankdata(y) - 0.5) / len(y))
-    power = np.abs(np.fft.rfft(z)[1:]) ** 2
+
+def _periodogram(y: FloatArray) -> FloatArray:
+    """That of the normal scores, scaled to mean 1."""
+    power = np.abs(np.fft.rfft(_normal_scores(y))[1:]) ** 2
     return np.asarray(power / power.mean())
 
 
 def off_centre(y: FloatArray) -> bool:
     """Whether the series is further from 0 than its own slow movements explain."""
-    median = np.median(y)
-    spread = np.median(np.abs(y - median)) / special.ndtri(0.75)
-    slow = max(1.0, _periodogram(y)[: math.isqrt(len(y))].mean())
+    some = y[:: 1 + len(y) // _ENOUGH]
+    spread = np.median(np.abs(some - np.median(some))) / special.ndtri(0.75)
+    allowed = 5 * spread / math.sqrt(len(y))
     # Spikes move only the mean, and skewed noise only the median.
-    return bool(min(abs(median), abs(y.mean())) > 5 * spread * math.sqrt(slow / len(y)))
+    if abs(y.mean()) <= allowed:
+        return False
+    slow = max(1.0, _periodogram(y)[: math.isqrt(len(y))].mean())
+    return bool(min(abs(np.median(y)), abs(y.mean())) > allowed * math.sqrt(slow))
 
 
 def series_warnings(y: FloatArray, labels: Any) -> list[str]:

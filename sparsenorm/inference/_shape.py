@@ -30,6 +30,7 @@ _SDS = 1 / np.sqrt(1 - 2 / np.maximum(_DEGREES, _FEWEST))
 _FACTORS = np.exp(0.012 * np.sinh(np.linspace(-4, 4, 21)))
 _SCALES = np.outer(MEDIAN_SIZE / special.stdtrit(_DEGREES, 0.75), _FACTORS)
 _MOST = 20_000  # More scores would show only that the grid, or Student's law, is not exact.
+_LOOKED_AT = 10 * _MOST  # Of a longer vector, only so many scores are used.
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
 _CAUTION = 2.5  # The law that is used is the heaviest within this much of the best `evidence`.
 _LEVEL = 0.05  # That caution serves down to this level.
@@ -65,6 +66,11 @@ class Shape(NamedTuple):
         """The degrees of freedom."""
         return np.asarray(_DEGREES[self.law])
 
+    @property
+    def cautious_sigma(self) -> FloatArray:
+        """The standard deviation of the cautious law."""
+        return np.asarray((self.scale + self.offset / 4) * _SDS[self.law])
+
     def quantile(self, chance: float) -> FloatArray:
         """The size that one score's noise exceeds with this chance."""
         return np.asarray(
@@ -77,11 +83,12 @@ class Shape(NamedTuple):
         beyond = np.maximum(sizes - self.offset[..., None], 0)
         return student_log_tail(beyond / scale, self.degrees[..., None])
 
-    def log_tails(self, sizes: FloatArray) -> FloatArray:
-        """`log_tail` under every law, along a new last axis but one."""
-        scales = np.where(self.scales > 0, self.scales, np.inf)[..., None]
-        beyond = np.maximum(sizes - self.offset[..., None], 0)[..., None, :]
-        return student_log_tail(beyond / scales, _DEGREES[:, None])
+    def log_tails(self, sizes: FloatArray, at: tuple[IntArray, ...], laws: IntArray) -> FloatArray:
+        """`log_tail` for the vectors `at` these places, each under one of these other `laws`."""
+        scales = self.scales[*at, laws]
+        beyond = np.maximum(sizes - self.offset[at][..., None], 0)
+        beyond = beyond / np.where(scales > 0, scales, np.inf)[:, None]
+        return student_log_tail(beyond, _DEGREES[laws, None])
 
     def with_law(self, law: IntArray) -> "Shape":
         """Another law for each vector, at the scale that fits it best."""
@@ -105,7 +112,7 @@ class Shape(NamedTuple):
         """The setting in which the law of one vector is known. It allows every correlation."""
         law = self.law[at]
         margin = Margin("student", max(float(_DEGREES[law]), _FEWEST)) if law else GAUSSIAN
-        sigma = float((self.scale[at] + self.offset[at] / 4) * _SDS[law])
+        sigma = float(self.cautious_sigma[at])
         return replace(setting, margin=margin, sigma=sigma or None, rho=setting.known.trace)
 
 
@@ -176,10 +183,15 @@ def _either_side(z: FloatArray) -> Shape:
 def fit_shape(y: FloatArray, setting: Setting) -> Shape:
     """The law of each vector. A given sigma is a floor, and rho plays no part."""
     error = rounding_error(y, setting, always=True)
+    known = setting.known.values
+    if setting.d > _LOOKED_AT:  # The places have no period, since a signal may have one.
+        some = np.sort(np.arange(_LOOKED_AT) * _GOLDEN % 1 * setting.d).astype(np.intp)
+        y = y[..., some]
+        known = setting.known.part(some)
     if error.any():  # Spread rounded scores evenly over their steps, or the histogram is a comb.
         places = np.argsort(np.argsort(np.abs(y), axis=-1, kind="stable"), axis=-1)
         y = y + np.copysign(error[..., None], y) * (2 * (places * _GOLDEN % 1) - 1)
-    z = setting.standardize(y).reshape(-1, setting.d)
+    z = (y / np.sqrt(known) if known.ndim else y).reshape(-1, y.shape[-1])
     parts = [_either_side(z[i : i + _ROWS]) for i in range(0, max(len(z), 1), _ROWS)]
     fields = (np.concatenate(x) for x in zip(*parts, strict=True))
     shape = Shape(*(x.reshape(y.shape[:-1] + x.shape[1:]) for x in fields))

@@ -107,7 +107,13 @@ def tuned_sigma(
     y: FloatArray, *, setting: Setting, constants: InferenceConstants = FITTED
 ) -> FloatArray:
     """`estimate_sigma`, for arguments that are already checked."""
-    fit = fit_noise(y, setting, constants)
+    return sigma_from(fit_noise(y, setting, constants), setting, constants)
+
+
+def sigma_from(
+    fit: NoiseFit, setting: Setting, constants: InferenceConstants = FITTED
+) -> FloatArray:
+    """The noise level, with part of the spikes' bias taken out of the fit."""
     share = min(setting.assumed_s / setting.d, 1 / 3)
     noise = setting.correlation_norm / setting.d
     # Spikes only ever bias the fit upward. Remove a typical amount, but no more than the excess

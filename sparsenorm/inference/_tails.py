@@ -7,7 +7,8 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from sparsenorm._core.checks import FloatArray
 
@@ -46,7 +47,7 @@ def _energy_quantile(level: float, steps: int) -> float:
     def gap(x: float) -> float:
         return float(log_energy_tail(np.array(x), 1.0, 2 ** (-steps / 16))) - math.log(level)
 
-    return float(optimize.brentq(gap, 0, 10 - 3 * math.log(level), xtol=1e-10)) + 1e-9
+    return float(scipy.optimize.brentq(gap, 0, 10 - 3 * math.log(level), xtol=1e-10)) + 1e-9
 
 
 def energy_quantile(level: float, rho: float, max_eigenvalue: float) -> float:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
@@ -104,7 +104,7 @@ def _many_heights(instance: Instance, share: float, extra: float, pull: float) -
         ]
     )
     wanted = np.r_[scale * (1 - share) * (second[:, 0] - first[:, 0]), firm, firm, 0]
-    laws = optimize.nnls(rows, wanted, maxiter=10**5)[0].reshape(2, -1)
+    laws = scipy.optimize.nnls(rows, wanted, maxiter=10**5)[0].reshape(2, -1)
     laws = share * laws / laws.sum(axis=1, keepdims=True)
     laws[:, 0] += 1 - share
     return _bounded(instance, _HEIGHTS.copy(), laws[0], laws[1], extra)
