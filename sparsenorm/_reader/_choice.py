@@ -27,6 +27,11 @@ class Choice(NamedTuple):
     limits: list[int]  # The low and the high end of a confidence interval.
     effects: list[int]  # Beside z-scores: effects and their standard errors.
 
+    @property
+    def witnesses(self) -> list[int]:
+        """The columns that can vouch for the scores."""
+        return [*self.pvalues, *self.freedom, *self.limits, *self.effects]
+
 
 def usual(table: Table, role: str) -> list[int]:
     """The columns of numbers that are named for this role. Catalogues leave many of them empty."""
@@ -84,53 +89,83 @@ def _only_numbers(table: Table, taken: list[int]) -> int:
     return numeric[0]
 
 
+def _effect_columns(table: Table) -> list[int]:
+    return usual(table, "effect") or usual(table, "ratio")
+
+
+def _by_usual_name(table: Table, has_errors: bool, has_witness: bool) -> int | None:
+    """The column of the likeliest role that just one column has. Z-scores come before all."""
+    z = usual(table, "z")
+    if z:
+        return z[0] if len(z) == 1 else None
+    candidates = [usual(table, "score")]
+    if has_errors:
+        candidates.insert(0, _effect_columns(table))
+    if has_witness:  # These are not z-scores as they stand.
+        candidates += [usual(table, x) for x in ("statistic", "chi-square", "effect", "ratio")]
+    return next((found[0] for found in candidates if len(found) == 1), None)
+
+
 def _scores(table: Table, named: Named, has_errors: bool, has_witness: bool) -> int:
     """The column of scores, or of effects."""
     if named.column:
         return table.column(named.column)
-    effects = usual(table, "effect") or usual(table, "ratio")
     if named.se or named.variance:
+        effects = _effect_columns(table)
         if len(effects) != 1:
             raise ValueError(f"name the column of effects with --column. {table.listing()}")
         return effects[0]
-    candidates = [usual(table, "z")]
-    if not candidates[0]:
-        candidates += [effects if has_errors else [], usual(table, "score")]
-        if has_witness:  # These are not z-scores as they stand.
-            candidates += [usual(table, x) for x in ("statistic", "chi-square", "effect", "ratio")]
-    for found in candidates:
-        if len(found) == 1:
-            return found[0]
+    found = _by_usual_name(table, has_errors, has_witness)
+    if found is not None:
+        return found
     if named.pvalues:
         return table.column(named.pvalues)
     times = [i for i, name in enumerate(table.keys) if name in ("time", *COLUMNS["date"])]
     return _only_numbers(table, [*usual(table, "freedom"), *times])
 
 
+def _pair(table: Table, first_role: str, second_role: str) -> list[int]:
+    """The columns of these two roles, if each has just one."""
+    first = usual(table, first_role)
+    second = usual(table, second_role)
+    if len(first) == len(second) == 1:
+        return first + second
+    return []
+
+
+def _named_errors(table: Table, named: Named) -> list[int]:
+    """The column that --se or --variance names, if either does."""
+    name = named.se or named.variance
+    if not name:
+        return []
+    column = table.column(name)
+    if named.se and column in table.find("variance"):
+        raise ValueError(f"by its name, column {name!r} holds variances: give --variance")
+    return [column]
+
+
 def choose(table: Table, named: Named) -> Choice:
     """The columns that give the scores, and those that can vouch for them."""
     pvalues = _pvalue_columns(table, named.pvalues)
-    errors = usual(table, "error") or usual(table, "variance")
+    usual_errors = usual(table, "error") or usual(table, "variance")
+    has_errors = len(usual_errors) == 1
     freedom = usual(table, "freedom")[:1]
-    limits = usual(table, "low limit") + usual(table, "high limit")
-    if len(limits) != 2 or not usual(table, "low limit") or not usual(table, "high limit"):
-        limits = []
-    scores = _scores(table, named, len(errors) == 1, bool(pvalues or freedom or limits))
+    limits = _pair(table, "low limit", "high limit")
+    scores = _scores(table, named, has_errors, has_witness=bool(pvalues or freedom or limits))
     role = role_of(table, scores)
 
-    is_effect = role in ("effect", "ratio") or bool(named.se or named.variance)
-    effects = usual(table, "effect") + usual(table, "error")
-    if role != "z" or named.column or len(effects) != 2 or len(usual(table, "effect")) != 1:
-        effects = []
-    if given := named.se or named.variance:
-        errors = [table.column(given)]
-        if named.se and errors[0] in table.find("variance"):
-            raise ValueError(f"by its name, column {given!r} holds variances: give --variance")
-    elif named.column or not is_effect or len(errors) != 1:
-        errors = []
+    errors = _named_errors(table, named)
+    is_effect = role in ("effect", "ratio") or bool(errors)
+    if is_effect and has_errors and not errors and not named.column:
+        errors = usual_errors
+    are_variances = bool(named.variance) or any(i in table.find("variance") for i in errors)
+
     if role in ("p", "log p") and not errors:
         pvalues = {scores: True}
-    are_variances = bool(named.variance or (errors and errors[0] in table.find("variance")))
     freedom = [i for i in freedom if i != scores]
-    limits = limits if is_effect and scores not in limits else []
+    if not is_effect or scores in limits:
+        limits = []
+    effects = []
+    if role == "z" and not named.column:
+        effects = _pair(table, "effect", "error")
     return Choice(scores, errors, are_variances, pvalues, freedom, limits, effects)

@@ -74,13 +74,13 @@ class ScoreColumn(NamedTuple):
         )
 
 
-class _Texts(NamedTuple):
-    """The positions of the columns that describe the rows. A list is empty if there is none."""
+class _Descriptions(NamedTuple):
+    """The positions of the columns that describe the rows."""
 
-    identifier: list[int]
-    naming: list[int]
-    tests: list[int]
-    date: list[int]
+    identifier: int | None  # Its repeats show rows that belong together.
+    naming: int | None  # Messages call the rows by it.
+    date: int | None
+    tests: list[int]  # They say which term of a regression each row is for.
 
 
 def _tells_rows_apart(table: Table, i: int) -> bool:
@@ -89,14 +89,23 @@ def _tells_rows_apart(table: Table, i: int) -> bool:
     return 2 * len(set(cells)) > len(cells) or not cells
 
 
-def _texts(table: Table, rest: list[int], scores: int) -> _Texts:
-    words = [i for i in rest if not table.numeric[i] and table.keys[i] not in ("chr", "chrom")]
-    named = [i for i in table.find("identifier") if i in rest][:1]
-    leading = [i for i in words if i < scores or i == rest[0]]
-    naming = named or [i for i in leading if _tells_rows_apart(table, i)][:1]
-    tests = [i for i in table.find("test") if i in words]
-    date = [i for i in table.find("date") if i in rest][:1]
-    return _Texts(named or naming or leading[:1], naming, tests, date)
+def _first_among(positions: list[int], allowed: list[int]) -> int | None:
+    return next((i for i in positions if i in allowed), None)
+
+
+def _descriptions(table: Table, others: list[int], scores: int) -> _Descriptions:
+    """Which of the `others` describe the rows: by their names, or as text left of the scores."""
+    texts = [i for i in others if not table.numeric[i] and table.keys[i] not in ("chr", "chrom")]
+    tests = [i for i in table.find("test") if i in texts]
+    date = _first_among(table.find("date"), others)
+    leading = [i for i in texts if i < scores or i == others[0]]
+    naming = _first_among(table.find("identifier"), others)
+    if naming is None:
+        naming = next((i for i in leading if _tells_rows_apart(table, i)), None)
+    identifier = naming
+    if identifier is None and leading:
+        identifier = leading[0]
+    return _Descriptions(identifier, naming, date, tests)
 
 
 def _one_row(table: Table) -> ScoreColumn | None:
@@ -124,17 +133,27 @@ def _require_one_test(name: str, cells: "pd.Series[int]") -> None:
         )
 
 
-def _labels(
+def _refuse_covariates(table: Table, about: _Descriptions, hashes: pd.DataFrame) -> None:
+    """Covariates repeat their variant's name. plink calls the variant's own row ADD."""
+    for i in about.tests:
+        may_repeat = about.identifier is None or hashes[about.identifier].duplicated().any()
+        if may_repeat or "ADD" in table.first_cells(i):
+            _require_one_test(table.names[i], hashes[i])
+
+
+def _label_column(
     table: Table, frame: pd.DataFrame, others: list[int], labels: Collection[str]
 ) -> int | None:
     """The column that matches these labels best."""
-    # With no match at all, text still counts as labels, so that the mismatch is reported.
     matches = {i: frame[i].isin(labels).sum() for i in others}
-    counts = all(label.isdecimal() and int(label) <= len(frame) for label in labels)
-    candidates = [
-        i for i in others if not table.numeric[i] or (matches[i] and (i == 0 or not counts))
-    ]
-    return max(candidates, key=matches.__getitem__, default=None)
+    like_row_numbers = all(label.isdecimal() and int(label) <= len(frame) for label in labels)
+
+    def could_be_labels(i: int) -> bool:
+        if not table.numeric[i]:
+            return True  # Even with no match at all, so that the mismatch is reported.
+        return matches[i] > 0 and (i == 0 or not like_row_numbers)
+
+    return max(filter(could_be_labels, others), key=matches.__getitem__, default=None)
 
 
 def _has_many_samples(table: Table) -> bool:
@@ -142,47 +161,65 @@ def _has_many_samples(table: Table) -> bool:
     return bool(numbers_or_nan(pd.Series(cells, dtype=object)).min() >= 300)
 
 
-def _from_columns(table: Table, choice: Choice, labels: Collection[str]) -> ScoreColumn:
-    strict = [i for i in (choice.scores, *choice.errors) if i not in choice.pvalues]
-    lenient = [*choice.pvalues, *choice.freedom, *choice.limits, *choice.effects]
-    rest = [i for i in range(len(table.names)) if i not in {*strict, *lenient, *table.ignored}]
-    texts = _texts(table, rest, choice.scores)
-    frame, hashes = table.read(
-        strict,
-        rest if labels else texts.date,
-        lenient=lenient,
-        hashed=[*texts.tests, *texts.identifier],
-        naming=next(iter(texts.naming), None),
+def _unused_errors(table: Table, choice: Choice) -> str:
+    """The name of a column of standard errors or variances, if none was chosen."""
+    if choice.errors:
+        return ""
+    found = usual(table, "error") + usual(table, "variance")
+    return table.names[found[0]] if found else ""
+
+
+def _given(position: int | None) -> list[int]:
+    return [] if position is None else [position]
+
+
+def _read(
+    table: Table, choice: Choice, about: _Descriptions, label_columns: list[int]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The columns that are needed, and the hashes of those that need only be told apart."""
+    return table.read(
+        numbers=[i for i in (choice.scores, *choice.errors) if i not in choice.pvalues],
+        texts=label_columns or _given(about.date),
+        lenient=choice.witnesses,
+        hashed=about.tests + _given(about.identifier),
+        naming=about.naming,
     )
-    identifiers = hashes[texts.identifier[0]] if texts.identifier else None
-    for i in texts.tests:  # Covariates repeat their variant's name. plink calls its own row ADD.
-        if "ADD" in table.first_cells(i) or identifiers is None or identifiers.duplicated().any():
-            _require_one_test(table.names[i], hashes[i])
 
-    def columns(positions: list[int]) -> tuple[Column, ...]:
-        return tuple(Column(table.names[i], frame[i].to_numpy(copy=True)) for i in positions)
 
-    values = pd.Series(frame[choice.scores].to_numpy(copy=True))
-    if labels and (label := _labels(table, frame, rest, labels)) is not None:
-        values = values.set_axis(frame[label].to_list())
-    unused = [] if choice.errors else usual(table, "error") + usual(table, "variance")
+def _from_columns(table: Table, choice: Choice, labels: Collection[str]) -> ScoreColumn:
+    """The chosen columns, with what the others say about the rows."""
+    taken = {choice.scores, *choice.errors, *choice.witnesses, *table.ignored}
+    others = [i for i in range(len(table.names)) if i not in taken]
+    about = _descriptions(table, others, choice.scores)
+    frame, hashes = _read(table, choice, about, label_columns=others if labels else [])
+    _refuse_covariates(table, about, hashes)
+
+    def column(i: int) -> Column:
+        return Column(table.names[i], frame[i].to_numpy(copy=True))
+
+    values = pd.Series(column(choice.scores).values)
+    if labels:
+        label = _label_column(table, frame, others, labels)
+        if label is not None:
+            values = values.set_axis(frame[label].to_list())
+    is_bare_list = not table.named and len(table.names) == 1
     return ScoreColumn(
         values,
         frame.index,
-        name=table.names[choice.scores] if table.named or len(table.names) > 1 else "",
+        name="" if is_bare_list else table.names[choice.scores],
         role=role_of(table, choice.scores),
-        errors=next(iter(columns(choice.errors)), None),
+        errors=column(choice.errors[0]) if choice.errors else None,
         are_variances=choice.are_variances,
-        pvalues=tuple(read_pvalues(table, frame, *pair) for pair in choice.pvalues.items()),
+        pvalues=tuple(read_pvalues(table, frame, i, sure) for i, sure in choice.pvalues.items()),
         freedom=frame[choice.freedom[0]].to_numpy() if choice.freedom else None,
-        limits=columns(choice.limits),
-        effects=columns(choice.effects),
-        unused_errors=table.names[unused[0]] if unused else "",
+        limits=tuple(map(column, choice.limits)),
+        effects=tuple(map(column, choice.effects)),
+        unused_errors=_unused_errors(table, choice),
         student=bool(usual(table, "student")),
         many_samples=_has_many_samples(table),
-        identifiers=None if identifiers is None else identifiers.to_numpy(),
+        identifiers=None if about.identifier is None else hashes[about.identifier].to_numpy(),
         names=np.concatenate(table.row_names) if table.row_names else None,
-        dates=frame[texts.date[0]] if texts.date else None,
+        dates=None if about.date is None else frame[about.date],
     )
 
 
