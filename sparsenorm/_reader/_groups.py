@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -61,13 +61,19 @@ class Grouped(NamedTuple):
 class _Line(NamedTuple):
     """A column or a row of a table."""
 
+    kind: Literal["column", "row"]
     name: str
-    place: int
+    place: int  # The rows of the header count back from -1.
     cells: NDArray[np.object_]
 
     @property
     def share_distinct(self) -> float:
         return len(set(self.cells)) / len(self.cells)
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it has no numbers, and is not empty."""
+        return not any(map(is_number, self.cells)) and not all(map(is_missing, self.cells))
 
 
 def _describes(name: str) -> bool:
@@ -123,65 +129,123 @@ def _from_sheet(source: str, page: str | None, request: Request, absent: set[str
     return Grouped(samples, groups, layers, rows.iloc[:, rest], sheet.notes, samples.iloc[:, :0])
 
 
-def _inside(table: Table, name: str, strata: str | None) -> Grouped:
-    """The groups and the strata are columns of the matrix itself, or rows of it."""
-    cells = table.cells()
-    grid = cells.to_numpy(object)
-    headers = table.headers or [table.names]
-    columns = [j for j in range(grid.shape[1]) if table.holds_numbers(j) and table.names[j]]
-    corner = min(set(range(grid.shape[1])) - {*columns, *table.ignored}, default=0)
-    across = [j for j in columns if j != corner]
-    down = [_Line(cell, j, grid[:, j]) for header in headers for j, cell in enumerate(header)]
-    every_row = enumerate([*headers, *grid], -len(headers))
-    wanted = {key(name), key(strata or name)}
-    along = [
-        _Line(row[corner], i, np.array(row, object)[across])
-        for i, row in every_row
-        if across and (key(row[corner]) in wanted or not is_number(row[across[0]]))
+def _number_columns(table: Table) -> list[int]:
+    """The columns that have a name and hold numbers."""
+    return [j for j, name in enumerate(table.names) if name and table.holds_numbers(j)]
+
+
+def _names_and_samples(table: Table) -> tuple[int, list[int]]:
+    """If the samples are columns: the column that names the rows, and those of the samples."""
+    numbers = _number_columns(table)
+    texts = set(range(len(table.names))) - {*numbers, *table.ignored}
+    corner = min(texts, default=0)
+    return corner, [j for j in numbers if j != corner]
+
+
+def _column_lines(table: Table, grid: NDArray[np.object_]) -> list[_Line]:
+    """Every column, once under each row of the header."""
+    return [
+        _Line("column", name, j, grid[:, j])
+        for header in table.headers or [table.names]
+        for j, name in enumerate(header)
     ]
-    own = key(name)
-    readings = [(line, lines) for lines in (down, along) for line in lines if key(line.name) == own]
-    if not readings:
+
+
+def _row_lines(table: Table, grid: NDArray[np.object_], wanted: set[str]) -> list[_Line]:
+    """The rows that could describe the samples: those with a wanted name, or that start as text."""
+    corner, columns = _names_and_samples(table)
+    if not columns:
+        return []
+    headers = table.headers or [table.names]
+    return [
+        _Line("row", row[corner], i, np.array(row, object)[columns])
+        for i, row in enumerate([*headers, *grid], start=-len(headers))
+        if key(row[corner]) in wanted or not is_number(row[columns[0]])
+    ]
+
+
+def _group_line(lines: list[_Line], name: str) -> _Line:
+    """The column or the row that has each sample's group."""
+    wanted = key(name)
+    found = [line for line in lines if key(line.name) == wanted]
+    if not found:
         raise ValueError(
             f"it has no column or row called {name!r}, and there is no such file. Add one with "
             "each sample's group, or give a file that lists the groups, one on each line"
         )
     # A name in the corner could head either. Group labels are the ones that repeat.
-    (_, place, labels), lines = min(readings, key=lambda pair: pair[0].share_distinct)
-    layers = [line for line in lines if strata and key(line.name) == key(strata)][:1]
-    if strata and not layers:
-        raise ValueError(f"it has no {'column' if lines is down else 'row'} called {strata!r}")
-    taken = {place, *(line.place for line in layers)}
-    rows = np.arange(len(cells))
-    if lines is down:
-        columns = [j for j in columns if j not in taken and (j or labels_of(grid[:, 0]))]
-        table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns) - taken))
-        plain = taken | {j for j in columns if not _describes(table.names[j])}
-        others = [line for line in down if line.place not in plain]
-    else:
-        others = [
-            line
-            for line in along
-            if line.place not in taken
-            and not any(map(is_number, line.cells))
-            and not all(map(is_missing, line.cells))
-        ]
-        rows = np.setdiff1d(rows, [*taken, *(line.place for line in others)])
-        columns = across
-        table.note_ignored(sorted(set(range(1, grid.shape[1])) - set(columns)))
-        table.notes += [
-            f"Row {line.name!r} was not used as data." for line in others if line.place >= 0
-        ]
-    if not (len(rows) and columns):
+    return min(found, key=lambda line: line.share_distinct)
+
+
+def _stratum_line(lines: list[_Line], name: str) -> _Line:
+    """The line that has each sample's stratum, among those that run as the groups do."""
+    for line in lines:
+        if key(line.name) == key(name):
+            return line
+    raise ValueError(f"it has no {lines[0].kind} called {name!r}")
+
+
+def _numbers(table: Table, cells: pd.DataFrame, rows: IntArray, columns: list[int]) -> FloatArray:
+    """The numbers in these rows and columns."""
+    if not len(rows) or not columns:
         raise ValueError("it has no columns of numbers")
-    values = to_numbers(cells.iloc[rows, columns], [table.names[j] for j in columns])
-    if lines is down:
-        samples = pd.DataFrame(values, columns=[table.names[j] for j in columns])
+    return to_numbers(cells.iloc[rows, columns], [table.names[j] for j in columns])
+
+
+def _samples_in_rows(
+    table: Table, cells: pd.DataFrame, lines: list[_Line], taken: set[int]
+) -> tuple[pd.DataFrame, list[_Line]]:
+    """The samples, if each is a row, and the columns that describe them but are not `taken`."""
+    columns = [j for j in _number_columns(table) if j not in taken]
+    if 0 in columns and not labels_of(cells.iloc[:, 0].to_numpy(object)):
+        columns.remove(0)  # It only numbers the rows.
+    table.note_ignored(sorted(set(range(1, len(table.names))) - {*columns, *taken}))
+    values = _numbers(table, cells, np.arange(len(cells)), columns)
+    samples = pd.DataFrame(values, columns=[table.names[j] for j in columns])
+    features = {j for j in columns if not _describes(table.names[j])}
+    used = features | taken
+    return samples, [line for line in lines if line.place not in used]
+
+
+def _samples_in_columns(
+    table: Table, cells: pd.DataFrame, lines: list[_Line], taken: set[int]
+) -> tuple[pd.DataFrame, list[_Line]]:
+    """The samples, if each is a column, and the rows that describe them but are not `taken`."""
+    corner, columns = _names_and_samples(table)
+    others = [line for line in lines if line.place not in taken and line.is_text]
+    table.note_ignored(sorted(set(range(1, len(table.names))) - set(columns)))
+    for line in others:
+        if line.place >= 0:
+            table.notes.append(f"Row {line.name!r} was not used as data.")
+    not_features = [*taken, *(line.place for line in others)]
+    rows = np.setdiff1d(np.arange(len(cells)), not_features)
+    values = _numbers(table, cells, rows, columns)
+    features = cells.iloc[rows, corner].to_numpy(object)
+    return pd.DataFrame(values.T, columns=features), others
+
+
+def _inside(table: Table, name: str, strata: str | None) -> Grouped:
+    """The groups and the strata are columns of the matrix itself, or rows of it."""
+    cells = table.cells()
+    grid = cells.to_numpy(object)
+    wanted = {key(name), key(strata or name)}
+    lines = _column_lines(table, grid) + _row_lines(table, grid, wanted)
+    group = _group_line(lines, name)
+    parallel = [line for line in lines if line.kind == group.kind]
+
+    taken = {group.place}
+    layers = None
+    if strata:
+        stratum = _stratum_line(parallel, strata)
+        taken.add(stratum.place)
+        layers = list(stratum.cells)
+
+    if group.kind == "column":
+        samples, others = _samples_in_rows(table, cells, parallel, taken)
     else:
-        samples = pd.DataFrame(values.T, columns=grid[rows, corner])
-    unused = pd.DataFrame({line.name: line.cells for line in others}, range(len(labels)))
-    its_strata = list(layers[0].cells) if layers else None
-    return Grouped(samples, list(labels), its_strata, unused, table.notes, samples.iloc[:, :0])
+        samples, others = _samples_in_columns(table, cells, parallel, taken)
+    unused = pd.DataFrame({line.name: line.cells for line in others}, range(len(group.cells)))
+    return Grouped(samples, list(group.cells), layers, unused, table.notes, samples.iloc[:, :0])
 
 
 def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
