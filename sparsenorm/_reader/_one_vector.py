@@ -97,6 +97,34 @@ def _with_options(result: Analysis) -> Analysis:
     return replace(result, warnings=tuple(warnings), advice=advice)
 
 
+def _strength(report: Report) -> float:
+    """The share of the noise's total variance that lies in its strongest direction."""
+    result = report.analysis
+    if report.variances is None:
+        return result.rho / result.d
+    return float(result.rho / report.variances.sum())
+
+
+def _check_scale(
+    found: ScoreColumn,
+    scores: Scores,
+    standardized: FloatArray,
+    d: int,
+    strength: float | None,
+    findings: Findings,
+) -> None:
+    """Stop unless the scores lie about 0, on both sides, and as widely as noise does."""
+    request = findings.request
+    if not _scale.may_move_as_one(d, strength):
+        _scale.check_rows(found, scores, standardized, findings)
+    if request.as_is or "filtered" in request.accept:
+        return
+    if _dependence.is_series(request.rho):  # A series has its own check of the centre.
+        standardized = standardized - np.nanmedian(standardized)
+    _scale.check_sides(found, scores, standardized, strength, findings)
+    _scale.check_width(scores, standardized, strength, findings)
+
+
 def one_vector(request: Request) -> Report:
     """The analysis of a file of scores."""
     findings = Findings(request)
@@ -127,20 +155,15 @@ def one_vector(request: Request) -> Report:
 
     report = run()
     result = report.analysis
-    strength = None
-    if request.rho is not None or other.size:
-        strength = result.rho / (result.d if report.variances is None else report.variances.sum())
+    knows_dependence = request.rho is not None or other.size > 0
+    strength = _strength(report) if knows_dependence else None
     standardized = z if matrix is None else z / _matrix.spreads(matrix)
-    if not _scale.may_move_as_one(result.d, strength):
-        _scale.check_rows(found, scores, standardized, findings)
-    if not (request.as_is or "filtered" in request.accept):
-        if _dependence.is_series(request.rho):  # A series has its own check of the centre.
-            standardized = z - np.nanmedian(z)
-        _scale.check_sides(found, scores, standardized, strength, findings)
-        _scale.check_width(scores, standardized, strength, findings)
+    _check_scale(found, scores, standardized, result.d, strength, findings)
     _scale.question_sigma(scores, result, strength, findings)
     if matrix is not None:
         _matrix.question(matrix, z, result.sigma, findings)
-    clear = list(map(found.label, result.clear or ()))
-    report = findings.settled(report._replace(analysis=replace(result, clear=clear)), run)
+
+    clear = [found.label(i) for i in result.clear or ()]
+    report = report._replace(analysis=replace(result, clear=clear))
+    report = findings.settled(report, run)
     return report._replace(analysis=_with_options(report.analysis))

@@ -164,30 +164,44 @@ class _Kind(NamedTuple):
     fitted: bool = False  # Whether its degrees of freedom come from the p-values.
 
 
+def _implied_sigma(z: FloatArray, evidence: _Evidence) -> float | None:
+    """The typical ratio of the scores to those that the p-values imply, if any row shows it."""
+    size = np.abs(z[evidence.rows])
+    seen = evidence.two_sided
+    clear = (seen > 0.5) & (size > 0) & ~evidence.bounded
+    if not clear.any():
+        return None
+    return float(np.median(size[clear] / seen[clear]))
+
+
+def _unsigned_kinds(found: ScoreColumn) -> Iterator[_Kind]:
+    """The kinds of statistic that are never negative: chi-squares and ratios."""
+    values = found.numbers
+    errors = found.standard_errors
+    dofs = found.freedom
+    if errors is None:
+        if found.role != "ratio" and np.nanmin(values) >= 0:
+            yield _Kind("a chi-square", lambda at: np.sqrt(values[at]))
+            if dofs is not None:
+                yield _Kind("a chi-square", lambda at: chi_square_to_z(values[at], dofs[at]))
+    elif np.nanmin(values) > 0 and np.nanmin(errors) > 0:
+        if found.role != "ratio":
+            yield _Kind("an odds ratio", lambda at: np.log(values[at]) / errors[at])
+        kind = "a ratio, beside the standard error of the ratio itself"
+        yield _Kind(kind, lambda at: np.log(values[at]) * values[at] / errors[at])
+
+
 def _kinds(
     found: ScoreColumn, z: FloatArray, sigma: float | None, evidence: _Evidence
 ) -> Iterator[_Kind]:
     """Each kind of statistic that the column could be, but for t with unknown freedom."""
     yield _Kind("", lambda at: z[at], as_written=True)
-    size = np.abs(z[evidence.rows])
-    seen = evidence.two_sided
-    if sigma is None and np.any(clear := (seen > 0.5) & (size > 0) & ~evidence.bounded):
-        sigma = float(np.median(size[clear] / seen[clear]))
+    if sigma is None:
+        sigma = _implied_sigma(z, evidence)
     if sigma is not None and sigma != 1:
         yield _Kind("", lambda at: z[at] / sigma)
-    values = found.numbers
-    errors = found.standard_errors
+    yield from _unsigned_kinds(found)
     dofs = found.freedom
-    if found.role != "ratio" and np.nanmin(values) >= 0:  # These two are never negative.
-        if errors is None:
-            yield _Kind("a chi-square", lambda at: np.sqrt(values[at]))
-            if dofs is not None:
-                yield _Kind("a chi-square", lambda at: chi_square_to_z(values[at], dofs[at]))
-        elif np.nanmin(values) > 0 and np.nanmin(errors) > 0:
-            yield _Kind("an odds ratio", lambda at: np.log(values[at]) / errors[at])
-    if errors is not None and np.nanmin(values) > 0 and np.nanmin(errors) > 0:
-        kind = "a ratio, beside the standard error of the ratio itself"
-        yield _Kind(kind, lambda at: np.log(values[at]) * values[at] / errors[at])
     if dofs is not None and np.all(dofs[np.isfinite(z)] > 0):
         kind = "Student's t, with the file's degrees of freedom"
         yield _Kind(kind, lambda at: t_to_z(z[at], np.minimum(dofs[at], 1e9)))

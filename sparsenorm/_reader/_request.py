@@ -58,17 +58,34 @@ class Request:
     accept: Sequence[str]
 
     def __post_init__(self) -> None:
+        self._check_alternatives()
+        self._check_kind_of_file()
+        self._check_companions()
+        self._check_values()
+
+    def _check_alternatives(self) -> None:
+        """Some options exclude each other."""
         if (self.rho is not None) + bool(self.cov) + bool(self.samples) > 1:
             raise ValueError("give only one of --rho, --cov and --samples")
         for first, second in _ONE_OF:
             if getattr(self, first) and getattr(self, second):
                 raise ValueError(f"give only one of {_option(first)} and {_option(second)}")
-        for name in _FOR_SCORES if self.is_data_matrix else ():
+
+    def _check_kind_of_file(self) -> None:
+        """Some options are only for scores, and some only for a data matrix."""
+        unfit: tuple[str, ...]
+        if self.is_data_matrix:
+            unfit = _FOR_SCORES
+            reason = "does not apply to a data matrix"
+        else:
+            unfit = _FOR_A_MATRIX
+            reason = "needs --groups, with FILE as the data matrix"
+        for name in unfit:
             if getattr(self, name):
-                raise ValueError(f"{_option(name)} does not apply to a data matrix")
-        for name in () if self.is_data_matrix else _FOR_A_MATRIX:
-            if getattr(self, name):
-                raise ValueError(f"{_option(name)} needs --groups, with FILE as the data matrix")
+                raise ValueError(f"{_option(name)} {reason}")
+
+    def _check_companions(self) -> None:
+        """Some options depend on what another one says."""
         if self.group_column and not self.groups:
             raise ValueError(
                 "--group-column names a column of the sample sheet that --groups gives"
@@ -77,7 +94,6 @@ class Request:
             raise ValueError("--margins does not apply to a data matrix: permuting needs no law")
         if self.centre and str(self.rho).strip().lower() != "series":
             raise ValueError("--centre is for a series, and needs --rho series")
-        self._check_values()
 
     def _check_values(self) -> None:
         for name in ("seed", "resamples"):

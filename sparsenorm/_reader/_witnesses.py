@@ -343,6 +343,21 @@ def _are_pvalues(found: ScoreColumn, findings: Findings) -> bool:
     return True
 
 
+def _warn_of_contradictions(found: ScoreColumn, z: FloatArray, findings: Findings) -> None:
+    """Scores that are taken as they stand may not fit the p-values beside them."""
+    if found.role == "p":
+        return
+    for p in found.pvalues:
+        if not p.certain:
+            continue
+        fit = relation(found, p, z, findings.request.level)
+        if fit is None or fit.kind:
+            findings.warnings.append(
+                f"The p-values in column {p.name!r} contradict {found.title}. It was taken "
+                "for z-scores, as you asked, which can give false discoveries."
+            )
+
+
 def z_scores(found: ScoreColumn, scale: FloatArray | float, findings: Findings) -> Scores:
     """The file's scores. `scale` is each one's standard deviation over sigma, by the matrix."""
     request = findings.request
@@ -353,17 +368,12 @@ def z_scores(found: ScoreColumn, scale: FloatArray | float, findings: Findings) 
     if not np.isfinite(written.z).any():
         return written
     if request.as_is:
-        for p in (p for p in found.pvalues if p.certain and found.role != "p"):
-            fit = relation(found, p, written.z / scale, request.level)
-            if fit is None or fit.kind:
-                findings.warnings.append(
-                    f"The p-values in column {p.name!r} contradict {found.title}. It was taken "
-                    "for z-scores, as you asked, which can give false discoveries."
-                )
+        _warn_of_contradictions(found, written.z / scale, findings)
         return written
-    may_compare = found.role != "p" and not request.df
-    if may_compare and (checked := _beside_pvalues(found, written, scale, findings)):
-        return checked
+    if found.role != "p" and not request.df:
+        checked = _beside_pvalues(found, written, scale, findings)
+        if checked:
+            return checked
     if _is_coarse(found):
         _question_rounding(found, written.z, findings)
     scores = _beside_limits(found, written, findings)
