@@ -11,7 +11,6 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.labels import labels_of, positions
 from sparsenorm._reader._findings import Findings
 from sparsenorm._reader._score_columns import ScoreColumn
-from sparsenorm.groups import estimate_rho
 from sparsenorm.inference import RhoEstimate, estimate_series_rho, off_centre, out_of_order
 
 
@@ -24,6 +23,8 @@ def from_replicates(
     scores: "pd.Series[float]", samples: pd.DataFrame, groups: list[str] | None, findings: Findings
 ) -> RhoEstimate:
     """rho for the scores that are present, from samples that may be stored either way round."""
+    from sparsenorm.groups import estimate_rho  # It is slow to import, and seldom needed.
+
     if len(samples) == samples.shape[1] > 1 and np.allclose(samples, samples.T):
         raise ValueError("the file of samples is a symmetric matrix: give it with --cov instead")
     wanted = [str(label) for label in scores.index]

@@ -11,7 +11,6 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._reader import _dependence, _loss, _matrix, _scale, files
 from sparsenorm._reader._choice import Named
 from sparsenorm._reader._findings import Findings
-from sparsenorm._reader._groups import read_groups
 from sparsenorm._reader._request import Report, Request
 from sparsenorm._reader._score_columns import ScoreColumn, read_scores
 from sparsenorm._reader._witnesses import Scores, z_scores
@@ -24,6 +23,8 @@ def _other_file(findings: Findings) -> tuple[pd.DataFrame, list[str] | None]:
     """The matrix or the replicate samples, if there are any, and the groups of the samples."""
     request = findings.request
     if request.samples and request.groups:
+        from sparsenorm._reader._groups import read_groups  # Most runs can skip this import.
+
         data = read_groups(request.samples, request)
         findings.notes += data.remarks
         return data.samples, data.groups

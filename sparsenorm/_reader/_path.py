@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from sparsenorm._reader._one_vector import one_vector
 from sparsenorm._reader._request import Report, Request
-from sparsenorm._reader._two_groups import two_groups
 from sparsenorm.inference import NotCentred
 
 
@@ -51,4 +50,8 @@ def from_files(
     margins = str(margins).strip().lower() if margins else None
     request = Request(**locals())
     with warnings.catch_warnings(action="ignore", category=NotCentred):  # It has a check for that.
-        return two_groups(request) if request.is_data_matrix else one_vector(request)
+        if not request.is_data_matrix:
+            return one_vector(request)
+        from sparsenorm._reader._two_groups import two_groups  # It is slow to import.
+
+        return two_groups(request)

@@ -13,7 +13,6 @@ from scipy import special
 from sparsenorm._core.checks import FloatArray, IntArray
 from sparsenorm._reader._pvalues import PValues, implied
 from sparsenorm._reader._score_columns import ScoreColumn
-from sparsenorm.groups import t_to_z
 
 _NEGLIGIBLE = -15  # Many tools stop at a p-value with about this logarithm.
 _ROUNDS_TO_ZERO = np.log10(0.05)  # No p-value above this is printed as 0, or serves as a floor.
@@ -35,6 +34,13 @@ _ADJUSTMENTS: dict[str, Callable[[FloatArray, FloatArray, float], FloatArray]] =
 
 def _step_up(logs: FloatArray) -> FloatArray:
     return np.asarray(np.minimum.accumulate(logs[::-1])[::-1])
+
+
+def t_to_z(t: FloatArray, dof: FloatArray | float) -> FloatArray:
+    """The z-scores with the same tail probabilities as these t-statistics."""
+    from sparsenorm import groups  # It is slow to import, and z-scores do not need it.
+
+    return groups.t_to_z(t, dof)
 
 
 def chi_square_to_z(values: FloatArray, freedom: FloatArray | None) -> FloatArray:

@@ -12,9 +12,8 @@ from sparsenorm._reader import _digits
 from sparsenorm._reader._findings import Findings
 from sparsenorm._reader._pvalues import PValues
 from sparsenorm._reader._rebuilding import at_face_value, rebuilt
-from sparsenorm._reader._relations import chi_square_to_z, relation
+from sparsenorm._reader._relations import chi_square_to_z, relation, t_to_z
 from sparsenorm._reader._score_columns import ScoreColumn
-from sparsenorm.groups import t_to_z
 
 AS_IS = "If the numbers are scores as they stand, give --as-is"
 _WIDTH_95 = 2 * special.ndtri(0.975)

@@ -107,6 +107,20 @@ def test_the_error_codes_are_openpyxls_without_its_import():
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
 
 
+def test_a_plain_list_is_analysed_without_the_slow_imports():
+    file = Path(save("0.5\n-1.25\n0.75\n-0.25\n1.5\n")).resolve()
+    code = (
+        "import sys; from sparsenorm._reader import from_files; from_files(sys.argv[1]); "
+        "assert not {'chardet', 'openpyxl', 'sparsenorm.groups'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code, file], check=True, cwd=Path(__file__).parents[2])
+
+
+def test_a_pdf_is_refused_even_if_it_is_all_ascii():
+    with pytest.raises(ValueError, match="is not text"):
+        last_column(save("%PDF-1.4\n1 0 obj\n2 0 obj\n"))
+
+
 @pytest.mark.parametrize("header", ["id,z\n", "#id,z\n", ",0\n"])
 @pytest.mark.parametrize("size", [1, 10])
 def test_a_repeated_header_is_skipped(header, size):

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import sys
 import tempfile
 import unicodedata
@@ -13,7 +14,6 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, cast
 
-import chardet
 import numpy as np
 import pandas as pd
 
@@ -27,6 +27,7 @@ _PAGE = 2**13
 _UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # A table has few words to judge by. With more code pages on offer, cp1252 is often missed.
 _ENCODINGS = (*_UNICODE, "cp1252", "cp932", "gb18030")
+_ASCII_TEXT = re.compile(rb"(?!%PDF-)[\t\n\r -~]*")  # A PDF can be all ASCII too.
 
 _PLAIN = {
     "\u2212": "-",
@@ -125,7 +126,12 @@ def _sample(stream: IO[bytes]) -> bytes:
 
 
 def _encoding(stream: IO[bytes]) -> str:
-    encoding = chardet.detect(_sample(stream), include_encodings=_ENCODINGS)["encoding"]
+    sample = _sample(stream)
+    if _ASCII_TEXT.fullmatch(sample):
+        return "utf-8"
+    import chardet  # It is slow to import, and to load its models.
+
+    encoding = chardet.detect(sample, include_encodings=_ENCODINGS)["encoding"]
     if encoding is None:
         raise ValueError("it is damaged, or is not text, gzip, xlsx or npy (unpack or convert it)")
     return encoding
