@@ -13,9 +13,9 @@ import typst
 
 from paper.index import index, table
 from paper.results import ROOT, collect
-from sparsenorm._runner import parameters
 from sparsenorm._runner.sources import own_notebooks
-from sparsenorm._runner.writing import write_whole
+from sparsenorm._storage import ipynb
+from sparsenorm._storage.writing import write_whole
 
 _SHARED = {
     "d": "the dimension of the worked example, or the largest of a sweep",
@@ -45,9 +45,7 @@ def _findings(data: dict[str, Any]) -> str:
 
 def _parameters() -> str:
     """The parameters that notebooks share, once, and then those that only one has."""
-    declared = {
-        path.stem.partition("_")[0]: parameters.declared(path) for path in own_notebooks(ROOT)
-    }
+    declared = {path.stem.partition("_")[0]: ipynb.declared(path) for path in own_notebooks(ROOT)}
     shared = []
     for name, meaning in _SHARED.items():
         users: dict[str, list[str]] = {}

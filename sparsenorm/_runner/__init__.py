@@ -1,5 +1,4 @@
 """`sparsenorm reproduce`: run notebooks through papermill, and store each run whole.
 
-`command` is the way in, and `_run` has the steps. `parameters` and `writing` import nothing else of
-sparsenorm, and `compendium` uses them too.
+`command` is the way in, and `_run` has the steps.
 """

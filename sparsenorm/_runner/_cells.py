@@ -12,7 +12,8 @@ from papermill.translators import PythonTranslator
 
 from sparsenorm._runner import parameters
 from sparsenorm._runner.sources import shown_in
-from sparsenorm._runner.writing import digest
+from sparsenorm._storage import ipynb
+from sparsenorm._storage.writing import digest
 
 # A section does not use the reader's model if the cell with its heading has this tag.
 FIXED_TAG = "fixed-setting"
@@ -31,7 +32,7 @@ def _tags(cell: Mapping[str, Any]) -> list[str]:
 
 def cleared(source: Path) -> Any:
     """The notebook without outputs, timings and versions. Each cell keeps its id, or gets one."""
-    notebook = parameters.load(source)
+    notebook = ipynb.load(source)
     ids = set()
     cells = [cell for cell in notebook["cells"] if not _OF_ONE_RUN & set(_tags(cell))]
     for cell in cells:
@@ -152,7 +153,7 @@ class Notebook:
         self.is_ours = is_ours
         self.digest = digest(path)
         self.cleared = cleared(path)
-        self.defaults = parameters.current(path)
+        self.defaults = ipynb.current(path)
         self.outputs = parameters.outputs(path)
         self.no_effect = ("workers", "scheduler") if is_ours else ()  # They change no result.
         self._fixed = fixed_sections(self.cleared)

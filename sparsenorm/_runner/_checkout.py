@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import nbformat
 
-from sparsenorm._runner import _cells, agreement, writing
+from sparsenorm._runner import _cells, agreement
 from sparsenorm._runner._folder import Run
-from sparsenorm._runner.writing import digest
+from sparsenorm._storage import writing
+from sparsenorm._storage.writing import digest
 from sparsenorm.compendium.export import record_of
 
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sparsenorm._runner import writing
 from sparsenorm._runner._cells import Notebook
-from sparsenorm._runner.writing import HIDDEN, digest
+from sparsenorm._storage import writing
+from sparsenorm._storage.writing import HIDDEN, digest
 from sparsenorm.compendium import results
 from sparsenorm.compendium.export import Shown, packed, text_columns, unpacked, written
 

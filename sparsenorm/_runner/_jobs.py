@@ -13,12 +13,13 @@ from typing import Any
 
 import joblib
 
-from sparsenorm._runner import _cells, _provenance, writing
+from sparsenorm._runner import _cells, _provenance
 from sparsenorm._runner._checkout import Checkout
 from sparsenorm._runner._folder import Folder, Record, Run
 from sparsenorm._runner._kernels import Kernels
 from sparsenorm._runner.sources import OF_A_SWEEP
-from sparsenorm._runner.writing import digest, say
+from sparsenorm._storage import writing
+from sparsenorm._storage.writing import digest, say
 from sparsenorm.compendium import results
 from sparsenorm.compendium.export import FORMATS, SWEPT, Shown, record_of
 

@@ -15,7 +15,7 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
 
-from sparsenorm._runner.writing import say
+from sparsenorm._storage.writing import say
 from sparsenorm.compendium.export import record_of, without_folders
 from sparsenorm.simulation import ONE_CORE
 

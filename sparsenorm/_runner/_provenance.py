@@ -16,7 +16,7 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 from sparsenorm import __version__
 from sparsenorm._runner.sources import PACKAGE, is_checkout
-from sparsenorm._runner.writing import digest
+from sparsenorm._storage.writing import digest
 
 
 def _git(*arguments: str) -> str:

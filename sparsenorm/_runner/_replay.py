@@ -4,8 +4,9 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sparsenorm._runner import _cells, _provenance, parameters
-from sparsenorm._runner.writing import digest
+from sparsenorm._runner import _cells, _provenance
+from sparsenorm._storage import ipynb
+from sparsenorm._storage.writing import digest
 
 
 class Recorded(NamedTuple):
@@ -27,7 +28,7 @@ class Recorded(NamedTuple):
 
     def values(self, notebook: Path) -> dict[str, Any]:
         """The other parameters, where the notebook would not take the same value by itself."""
-        defaults = parameters.current(notebook)
+        defaults = ipynb.current(notebook)
         sweep = self.sweep
         return {
             name: value
@@ -59,7 +60,7 @@ class Recorded(NamedTuple):
 
     def other_inputs(self, notebook: Path) -> list[str]:
         """A phrase for each named file or module that is not the one that the run read."""
-        values = parameters.current(notebook) | self._given
+        values = ipynb.current(notebook) | self._given
         now = _provenance.named_files(values.values(), _cells.code(_cells.cleared(notebook)))
         return [
             f"{name} has another digest" if name in now else f"{name} is missing"

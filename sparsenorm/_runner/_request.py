@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sparsenorm._runner import _replay, _sweep, parameters, sources
 from sparsenorm._runner._cells import Notebook, Part
 from sparsenorm._runner._replay import Recorded
-from sparsenorm._runner.writing import say
+from sparsenorm._storage.writing import say
 
 
 class Task(NamedTuple):

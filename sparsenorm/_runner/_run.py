@@ -8,7 +8,7 @@ from sparsenorm._runner._checkout import Checkout
 from sparsenorm._runner._folder import Folder
 from sparsenorm._runner._jobs import Job
 from sparsenorm._runner._request import Task
-from sparsenorm._runner.writing import HIDDEN, alone, say
+from sparsenorm._storage.writing import HIDDEN, alone, say
 
 _TRUSTED = (
     "--resume compares the notebook, its parameters, the files and modules that they name, and "

@@ -14,7 +14,8 @@ from sparsenorm._runner import _provenance, parameters
 from sparsenorm._runner._cells import Notebook
 from sparsenorm._runner._folder import Folder, Run
 from sparsenorm._runner._jobs import Job
-from sparsenorm._runner.writing import HIDDEN, say
+from sparsenorm._storage import ipynb
+from sparsenorm._storage.writing import HIDDEN, say
 from sparsenorm.compendium import results
 from sparsenorm.compendium.export import Shown, comparison
 
@@ -30,7 +31,7 @@ def grid(source: Notebook, sweep: Mapping[str, Sequence[Any]]) -> list[dict[str,
     if (size := math.prod(map(len, sweep.values()))) > MOST_POINTS:
         raise ValueError(f"a sweep may have at most {MOST_POINTS:,} points, and this has {size:,}")
     axes = {}
-    declared = parameters.declared(source.path)
+    declared = ipynb.declared(source.path)
     for name, given in sweep.items():
         try:
             parameters.require_known([source.path], [name])

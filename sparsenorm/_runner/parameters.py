@@ -1,32 +1,20 @@
-"""A notebook's declared parameters, and the checking of values that a reader gives for them.
+"""The checking of values that a reader gives for a notebook's parameters.
 
 papermill only warns about a misspelled name, and guesses types. Here both are errors.
 """
 
 import ast
 import difflib
-import json
 import math
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sparsenorm._core import powers
+from sparsenorm._storage.ipynb import Parameter, assignments, declared, require_within_limits
 
-MOST_REPLICATIONS = 10**7
 _MOST_CHARACTERS = 10**6  # Of a parameter file.
-# The limits of the compendium's own notebooks, in all of which a name has the same meaning.
-_LEAST = {"d": 100, "replications": 10, "seed": 0, "workers": 1, "s": 1, "s_told": 1}
-
-
-class Parameter(NamedTuple):
-    """One line `name: kind = default  # meaning`. A default that is computed is kept as text."""
-
-    kind: str
-    default: Any
-    meaning: str
 
 
 class Written(NamedTuple):
@@ -34,58 +22,6 @@ class Written(NamedTuple):
 
     text: Any
     meaning: Any
-
-
-def load(notebook: Path) -> dict[str, Any]:
-    """The notebook's JSON."""
-    try:
-        found: dict[str, Any] = json.loads(notebook.read_bytes())
-        if all(isinstance(cell["metadata"], dict) and "source" in cell for cell in found["cells"]):
-            return found
-    except (ValueError, KeyError, TypeError):
-        pass
-    raise ValueError(f"{notebook} is not a Jupyter notebook, or it is damaged")
-
-
-def _assignments(notebook: Path, tag: str) -> Iterator[tuple[str, Parameter, set[str]]]:
-    """Each name that the cells with this tag set, its line's content, and the names used there."""
-    for cell in load(notebook)["cells"]:
-        if tag not in cell["metadata"].get("tags", []):
-            continue
-        source = re.sub(r"(?m)^[%!].*", "", "".join(cell["source"]))  # IPython's own commands.
-        try:
-            statements = ast.parse(source).body
-        except SyntaxError as error:
-            raise ValueError(
-                f"{notebook}: line {error.lineno} of the {tag} cell cannot be read "
-                f"({error.msg}). Write each parameter as name: type = value"
-            ) from error
-        for node in statements:
-            if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-                default = ast.unparse(node.value)
-                with suppress(ValueError, TypeError):
-                    default = ast.literal_eval(node.value)
-                target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
-                if isinstance(node, ast.AnnAssign):
-                    kind = ast.unparse(node.annotation)
-                else:
-                    constant = getattr(node.value, "value", None)
-                    kind = {str: "str", bool: "bool"}.get(type(constant), "")
-                meaning = source.split("\n")[node.lineno - 1].partition("  # ")[2]
-                used = {part.id for part in ast.walk(node.value) if isinstance(part, ast.Name)}
-                if isinstance(target, ast.Name):
-                    yield target.id, Parameter(kind, default, meaning), used
-
-
-def declared(notebook: Path) -> dict[str, Parameter]:
-    """The parameters in the notebook's cell tagged `parameters`."""
-    return {name: parameter for name, parameter, _ in _assignments(notebook, "parameters")}
-
-
-def current(notebook: Path) -> dict[str, Any]:
-    """The defaults, and over them the values that papermill or the runner put in."""
-    lines = [*_assignments(notebook, "parameters"), *_assignments(notebook, "injected-parameters")]
-    return {name: parameter.default for name, parameter, _ in lines}
 
 
 def outputs(notebook: Path) -> list[str]:
@@ -180,18 +116,6 @@ def _typed(name: str, parameter: Parameter, given: Any) -> Any:
     return given
 
 
-def require_within_limits(name: str, x: float) -> None:
-    """Refuse a value that the compendium's notebooks cannot serve."""
-    if x < _LEAST.get(name, -math.inf):
-        raise ValueError(f"parameter {name} must be at least {_LEAST[name]}, got {x}")
-    if name == "replications" and x > MOST_REPLICATIONS:
-        raise ValueError(f"parameter {name} must be at most {MOST_REPLICATIONS:,}, got {x:,}")
-    if name in ("sigma", "rho") and x <= 0:
-        raise ValueError(f"parameter {name} must be positive, got {x}")
-    if name in ("alpha", "eta") and not 0 < x < 1:
-        raise ValueError(f"parameter {name} must lie strictly between 0 and 1, got {x}")
-
-
 def converted(name: str, parameter: Parameter, given: Any, is_ours: bool) -> Any:
     """The value in its declared type. Only the compendium's own notebooks have limits."""
     value = _typed(name, parameter, given)
@@ -213,7 +137,7 @@ def require_known(notebooks: list[Path], given: Collection[str]) -> None:
         hint = f" Did you mean {close[0]}?" if close else ""
         raise ValueError(f"unknown parameter {name!r}.{hint} Known: {', '.join(names)}")
     for notebook in notebooks:
-        for name, _, used in _assignments(notebook, "parameters"):
+        for name, _, used in assignments(notebook, "parameters"):
             if name not in given and (changed := used & set(given)):
                 raise ValueError(
                     f"{notebook}: the parameters cell computes {name} from the default of "

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from sparsenorm._runner.parameters import load
+from sparsenorm._storage.ipynb import load
 
 PACKAGE = Path(__file__).resolve().parents[1]
 OF_A_SWEEP = ("comparison", "comparison_false_alarms")  # Results of notebook D's sweeps.

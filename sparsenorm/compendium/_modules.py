@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from sparsenorm._runner.writing import digest
+from sparsenorm._storage.writing import digest
 from sparsenorm.simulation import nearby_modules, stop_workers
 
 _INSTALLED = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]

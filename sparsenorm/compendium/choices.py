@@ -11,7 +11,7 @@ import pandas as pd
 from sparsenorm._core import checks
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._reader import read_scores
-from sparsenorm._runner import writing
+from sparsenorm._storage import writing
 from sparsenorm.compendium import _csv, _methods, _own, page
 from sparsenorm.compendium._record import settle
 from sparsenorm.compendium._scoring import limits, loss, lower_bound, target_of

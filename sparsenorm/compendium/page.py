@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from sparsenorm import __version__
-from sparsenorm._runner.parameters import MOST_REPLICATIONS, require_within_limits
+from sparsenorm._storage.ipynb import MOST_REPLICATIONS, require_within_limits
 from sparsenorm.compendium import _display, _guard, _numbers, _private, _signs, _style, _verdicts
 from sparsenorm.compendium._numbers import TextOfNumber, as_numbers, brief, value_and_error
 from sparsenorm.compendium._record import packed

@@ -23,7 +23,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sparsenorm._core.checks import FloatArray
-from sparsenorm._runner.writing import write_whole
+from sparsenorm._storage.writing import write_whole
 from sparsenorm.compendium import _display, _style
 from sparsenorm.compendium._drawn import attach, numbers_behind
 from sparsenorm.compendium._record import FORMATS, packed

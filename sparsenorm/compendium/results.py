@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparsenorm._runner import parameters, writing
+from sparsenorm._storage import ipynb, writing
 from sparsenorm.compendium import _csv
 from sparsenorm.compendium._numbers import as_numbers, value_and_error
 from sparsenorm.compendium._record import record_of, unpacked
@@ -115,7 +115,7 @@ def used_parameters(notebook: dict[str, Any], written: dict[str, Any]) -> dict[s
 
 
 def _of_notebook(path: Path) -> Results:
-    notebook = parameters.load(path)
+    notebook = ipynb.load(path)
     outputs = outputs_of(notebook)
     if not outputs and not any(cell.get("execution_count") for cell in notebook["cells"]):
         raise ValueError(f"{path} has no stored outputs: run it, as sparsenorm reproduce does")
@@ -123,7 +123,7 @@ def _of_notebook(path: Path) -> Results:
         warnings.warn(f"{path} stopped at an error, so results may be missing", stacklevel=3)
     named = named_tables(notebook, path.stem)
     tables = {name: frame for name, frame, _ in named if frame is not None}
-    used = used_parameters(notebook, parameters.current(path))
+    used = used_parameters(notebook, ipynb.current(path))
     return Results(used, quoted_values(notebook, path.stem), tables)
 
 

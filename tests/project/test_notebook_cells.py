@@ -9,8 +9,9 @@ import nbformat
 import pytest
 from notebook_names import MODEL, steps
 
-from sparsenorm._runner import _cells, parameters
+from sparsenorm._runner import _cells
 from sparsenorm._runner.sources import own_notebooks
+from sparsenorm._storage import ipynb
 from sparsenorm.compendium import results
 from sparsenorm.compendium._record import record_of
 
@@ -35,7 +36,7 @@ def test_a_cell_run_twice_gives_the_same_answer(path):
         for read, written in steps(cell.source):
             inputs |= read - own
             own |= written
-        assert not own & (inputs | set(parameters.declared(path))), cell.source
+        assert not own & (inputs | set(ipynb.declared(path))), cell.source
         assert "rng" not in inputs, cell.source
 
 
@@ -49,14 +50,14 @@ def test_the_first_cell_lists_the_sections_that_follow_the_readers_model(path):
         elif cell.cell_type == "code" and cell.source != "page.names()":
             titles["fixed" if fixed else "mine"].append(title)
     listed = notebook.cells[0].source.partition("**When you rerun it.**")[2]
-    mixed = titles["fixed"] and MODEL & set(parameters.declared(path))
+    mixed = titles["fixed"] and MODEL & set(ipynb.declared(path))
     assert re.findall("“(.*?)”", listed) == (list(dict.fromkeys(titles["mine"])) if mixed else [])
 
 
 @each_notebook
 def test_fixed_sections_use_nothing_that_comes_from_the_readers_model(path):
     fixed = _cells.fixed_sections(nbformat.read(path, 4))
-    from_model = MODEL & set(parameters.declared(path))
+    from_model = MODEL & set(ipynb.declared(path))
     for cell in code(path)[1:]:
         for read, written in steps(cell.source):
             assert cell.id not in fixed or not read & from_model, cell.source
@@ -83,7 +84,7 @@ def test_the_other_sections_need_nothing_from_the_fixed_ones(path):
 def test_every_table_figure_and_quoted_number_has_a_name_of_its_own():
     names, setting = [], {"d", "s", "rho", "eta", "norm", "few", "kind"}
     for path in NOTEBOOKS:
-        for record in map(record_of, results.outputs_of(parameters.load(path))):
+        for record in map(record_of, results.outputs_of(ipynb.load(path))):
             names += [*record.get("tables", []), *set(record.get("values", [])) - setting]
             names += [record["figure"]] if "figure" in record else []
     assert all(names)
@@ -92,7 +93,7 @@ def test_every_table_figure_and_quoted_number_has_a_name_of_its_own():
 
 @each_notebook
 def test_the_folded_list_at_the_end_has_every_table(path):
-    *outputs, last = results.outputs_of(parameters.load(path))
+    *outputs, last = results.outputs_of(ipynb.load(path))
     listed = "".join(last["data"]["text/markdown"])
     assert listed.startswith("<details>")
     assert all(f"`{name}`" in listed for x in outputs for name in record_of(x).get("tables", []))

@@ -17,8 +17,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from sparsenorm import __version__
-from sparsenorm._runner import parameters
 from sparsenorm._runner.sources import own_notebooks
+from sparsenorm._storage import ipynb
 
 FOLDED = {"tags": ["hide-input"], "jupyter": {"source_hidden": True}}
 SOLUTION = {"tags": ["hide-cell"], "jupyter": {"outputs_hidden": True, "source_hidden": True}}
@@ -55,7 +55,7 @@ def test_notebooks_record_their_parameters_and_version(notebooks):
     for path, notebook in notebooks.items():
         first = next(cell for cell in notebook.cells if cell.get("outputs")).outputs[0]
         assert f"sparsenorm {__version__}:" in first.data["text/plain"]
-        for name, parameter in parameters.declared(path).items():
+        for name, parameter in ipynb.declared(path).items():
             assert parameter.meaning
             assert name in papermill.inspect_notebook(path)
             if name not in ("workers", "scheduler"):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import tiny
 
-from sparsenorm._runner import writing
+from sparsenorm._storage import writing
 from sparsenorm.cli import main
 from sparsenorm.compendium import results
 
