@@ -8,31 +8,51 @@ from textwrap import wrap
 from typing import Any
 
 import pandas as pd
+from pylatexenc.latexencode import unicode_to_latex
 
 from sparsenorm.compendium._numbers import number, value_and_error, with_errors_joined
 from sparsenorm.compendium._signs import SIGNS
 
 _ROWS = 40  # A longer table is cut into several, since one tabular cannot break across pages.
-_OTHERS = {"±": r"\pm", "×": r"\times", "·": r"\cdot", "\\": r"\backslash", "~": r"\sim"}
-_ESCAPES = {sign: f"${latex}$" for sign, latex in (SIGNS | _OTHERS).items()}
-_ESCAPES |= {sign: f"\\{sign}" for sign in "&%$#_{}"} | {sign: f"${sign}$" for sign in "<>|"}
-_ESCAPES |= {"^": r"\^{}", "[": "{[}", "*": "{*}", "−": "$-$", "–": r"\textendash{}", "\u2044": "/"}
-_ESCAPES |= {'"': r'\texttt{"}', "`": r"\`{}", "\xa0": "~"}
 _PAGE = 325  # The points that an article's text leaves after a paragraph's indent.
+# Half of pylatexenc's commands need a package, so it gets only ASCII, Latin letters and our signs.
+_FOR_PYLATEXENC = re.compile(f"[ -~À-ÖØ-öø-ž{SIGNS}±−–\xa0]")
+_LACKING = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų"  # It needs a package for these letters, or alters them.
+_EXCEPTIONS = {
+    # After a row's \\, these would be read as its options.
+    "[": "{[}",
+    "*": "{*}",
+    # The default text font has another glyph for these, or none.
+    "|": r"\ensuremath{|}",
+    '"': r'\texttt{"}',
+    "`": r"\`{}",
+    "×": r"\ensuremath{\times}",
+    "·": r"\ensuremath{\cdot}",
+    "\N{FRACTION SLASH}": "/",
+}
+# For letters that pylatexenc does not know, such as ǎ.
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030c\u0327", "`'^~\"vc", strict=True))
 
 
-def _character(sign: str) -> str:
-    if sign in _ESCAPES:
-        return _ESCAPES[sign]
-    if sign.isascii():
-        return sign if sign.isprintable() else " "
+def _from_parts(sign: str) -> str:
+    """A character as the simpler ones that it is made of, or else as its code point."""
     parts = unicodedata.normalize("NFKD", sign)
+    if parts == sign:
+        return f"(U+{ord(sign):04X})"
     if len(parts) == 2 and parts[1] in _ACCENTS:
         return f"\\{_ACCENTS[parts[1]]}{{{_character(parts[0])}}}"
-    plain = "".join(map(_character, parts)) if parts != sign else f"(U+{ord(sign):04X})"
+    plain = "".join(map(_character, parts))
     forms = {"<super>": f"\\textsuperscript{{{plain}}}", "<fraction>": f" {plain}"}
     return forms.get(unicodedata.decomposition(sign).partition(" ")[0], plain)
+
+
+def _character(sign: str) -> str:
+    """One character as LaTeX. A control character becomes a space."""
+    if sign in _EXCEPTIONS:
+        return _EXCEPTIONS[sign]
+    if _FOR_PYLATEXENC.match(sign) and sign not in _LACKING:
+        return str(unicode_to_latex(sign))
+    return " " if sign.isascii() else _from_parts(sign)
 
 
 def _entry(text: str) -> str:

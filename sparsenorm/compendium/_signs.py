@@ -3,14 +3,13 @@
 import re
 import unicodedata
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi mathrm{o} pi rho"
-_GREEK += " varsigma sigma tau upsilon phi chi psi omega"
-_NAMES = {"√": "surd", "≤": "leq", "≥": "geq", "∞": "infty", "≈": "approx", "≠": "neq", "‖": "|"}
-_NAMES |= {chr(ord("α") + i): name for i, name in enumerate(_GREEK.split())}
-_NAMES |= {sign: _NAMES[sign.lower()].capitalize() for sign in "ΓΔΘΛΞΠΣΥΦΨΩ"}
-SIGNS = {sign: f"\\{name}" for sign, name in _NAMES.items()} | {"∛": r"\sqrt[3]{}"}
+from pylatexenc.latexencode import unicode_to_latex
+
+SIGNS = "√≤≥∞≈≠‖αβγδεζηθικλμνξοπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩ∛"
+# Executed notebooks hold these spellings, which are not those of pylatexenc.
+_SPELLINGS = {"ε": r"\epsilon", "φ": r"\phi", "\u03bf": r"\mathrm{o}", "‖": r"\|"}
 _SCRIPTS = {"^": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "_": "₀₁₂₃₄₅₆₇₈₉₊₋"}
-_ALL = "".join([*SIGNS, *_SCRIPTS.values()])
+_ALL = SIGNS + "".join(_SCRIPTS.values())
 _BREAK_LINES = (
     r"\ifdefined\OriginalVerbatim\renewenvironment{Highlighting}[1][]"
     r"{\VerbatimEnvironment\Verbatim[commandchars=\\\{\}]}{\endVerbatim}\fi"
@@ -21,11 +20,20 @@ _PIECES = re.compile(
 )
 
 
+def _command(sign: str) -> str:
+    """One of the `SIGNS`, for use inside a formula."""
+    if sign in _SPELLINGS:
+        return _SPELLINGS[sign]
+    latex: str = unicode_to_latex(sign)
+    return latex.removeprefix(r"\ensuremath{").removesuffix("}")
+
+
 def _formula(text: str) -> str:
+    """A run of signs and digits as a formula, without the dollars."""
     for mark, signs in _SCRIPTS.items():
         text = re.sub(f"[{signs}]+", rf"{mark}{{\g<0>}}", text)
-    text = text.replace("√", r"\sqrt{}")  # In XeLaTeX a bare \surd hangs below the line.
-    text = "".join(f"{SIGNS[sign]} " if sign in SIGNS else sign for sign in text)
+    text = text.replace("√", _command("√"))  # Unlike the others, it has no space after it.
+    text = "".join(f"{_command(sign)} " if sign in SIGNS else sign for sign in text)
     text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
     return "{}" + text if text[0] in _SCRIPTS else text
 

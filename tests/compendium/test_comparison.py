@@ -123,7 +123,7 @@ def test_all_standard_errors_are_broken_alike():
     frame = pd.DataFrame({"noise": ["equicorrelated:0.25"] * 2})
     for name in "abcdef":
         frame = frame.assign(**{name: [8.7, 14.81], f"{name}_se": [0.3, 0.17]})
-    assert _latex.tabular(frame, fit=True).count(r"\strut $\pm$") == 12
+    assert _latex.tabular(frame, fit=True).count(r"\strut \ensuremath{\pm}") == 12
     assert r"\strut" not in _latex.tabular(frame.iloc[:, :3], fit=True)
 
 
@@ -161,7 +161,7 @@ def test_plots_leave_the_callers_settings_alone(tmp_path):
 
 def test_an_error_joins_its_own_estimate():
     frame = pd.DataFrame({"risk": [2.5], "n": [40], "se": [0.3], "a_se": [0.2], "a": [7.1]})
-    assert r"2.5 $\pm$ 0.3 & 40 & 7.1 $\pm$ 0.2 \\" in _latex.tabular(frame)
+    assert r"2.5 \ensuremath{\pm} 0.3 & 40 & 7.1 \ensuremath{\pm} 0.2 \\" in _latex.tabular(frame)
 
 
 def test_a_ratio_is_not_called_a_risk(monkeypatch):
@@ -181,7 +181,8 @@ def test_a_ratio_is_not_called_a_risk(monkeypatch):
 def test_a_greek_letter_gets_its_own_command(letter):
     *_, case, _, name = unicodedata.name(letter).lower().replace("lamda", "lambda").split()
     command = name.capitalize() if case == "capital" else name
-    assert f"$\\{command}$ " in _latex.tabular(pd.DataFrame({"label": [letter]}))
+    command = f"var{command}" if letter in "εφ" else command  # These are the letters' shapes.
+    assert f"\\ensuremath{{\\{command}}} " in _latex.tabular(pd.DataFrame({"label": [letter]}))
 
 
 def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
@@ -189,7 +190,7 @@ def test_swept_values_keep_their_digits_and_hyphens_stay_hyphens():
     latex = _latex.tabular(frame, list(frame))
     assert "20240101 & 1.001 & a-{}-b" in latex
     assert "& 2 & 007" in latex
-    assert r"1 1/2 $\neq$ 1" in _latex.tabular(pd.DataFrame({"label": ["1½ ≠ 1"]}))
+    assert r"1 1/2 \ensuremath{\neq} 1" in _latex.tabular(pd.DataFrame({"label": ["1½ ≠ 1"]}))
 
 
 @given(st.lists(st.text("=+-@'017.eNA x,\"", min_size=1).filter(str.strip), min_size=1))

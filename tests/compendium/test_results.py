@@ -33,7 +33,7 @@ def test_a_run_writes_its_numbers_and_what_to_cite(clone):
         *(f"tables/{name}.{kind}" for name in ("line", "risks") for kind in ("csv", "tex")),
     }
     assert found["tables/risks.csv"] == b"method,risk,se\na & b,66.66666667,0.5\n"
-    assert rb"a \& b & 66.7 $\pm$ 0.5 \\" in found["tables/risks.tex"]
+    assert rb"a \& b & 66.7 \ensuremath{\pm} 0.5 \\" in found["tables/risks.tex"]
     assert found["values.csv"] == b"notebook,name,value,se\n1_tiny,seventh,28.57142857,0.25\n"
     assert pd.read_csv("out/tables/line.csv").y.tolist() == [0, 200]
     assert b"/FontFile2" in found["figures/line.pdf"]
@@ -118,10 +118,27 @@ def test_the_numbers_behind_each_kind_of_drawing():
 def test_any_text_stays_text_in_latex(text):
     entry = _latex._entry(text)
     assert entry.isascii()
-    plain = re.sub(r"\$(\\[a-zA-Z|]+(\{o\})?|[-<>|])\$|\\[&%$#_{}^`'~\"vc]", "", entry)
-    plain = re.sub(r"\\text(superscript|tt|endash)", "", plain)
+    plain = re.sub(r"\\([a-zA-Z]+|[&%$#_{}^`'~\"=.])", "", entry)
     assert not set(plain) & set("\\&%$#_^~")
     assert plain.count("{") == plain.count("}")
+
+
+def test_a_command_in_a_label_is_printed_and_not_run():
+    assert _latex._entry(r"\input{a}") == r"{\textbackslash}input\{a\}"
+
+
+def test_a_character_that_latex_lacks_is_written_as_its_code_point():
+    assert _latex._entry("中 Ж ð é ǎ") == r"(U+4E2D) (U+0416) (U+00F0) \'e \v{a}"
+
+
+def test_every_character_compiles_without_a_package(tmp_path, pdflatex):
+    entries = {_latex._entry(chr(code)) for code in range(0x20000)}
+    rows = sorted(entry for entry in entries if "\\" in entry or "(U+" not in entry)
+    body = "\n\n".join(rf"\begin{{tabular}}{{l}}a\\ {row}\end{{tabular}}" for row in rows)
+    document = f"\\documentclass{{article}}\\begin{{document}}{body}\\end{{document}}"
+    (tmp_path / "all.tex").write_text(document, "ascii")
+    pdflatex(tmp_path / "all.tex")
+    assert "Missing character" not in (tmp_path / "all.log").read_text("latin-1")
 
 
 def test_a_long_table_keeps_every_row_in_latex():
