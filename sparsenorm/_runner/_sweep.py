@@ -5,14 +5,14 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from sparsenorm._core import powers
 from sparsenorm._runner import _provenance, parameters
 from sparsenorm._runner._cells import Notebook
-from sparsenorm._runner._folder import Folder, Run
+from sparsenorm._runner._folder import Folder, Record, Run
 from sparsenorm._runner._jobs import Job
 from sparsenorm._storage import ipynb
 from sparsenorm._storage.writing import HIDDEN, say
@@ -20,6 +20,27 @@ from sparsenorm.compendium import results
 from sparsenorm.compendium.export import Shown, comparison
 
 MOST_POINTS = 10_000
+_Labels = dict[str, Any]  # The swept values of one point, as the gathered tables show them.
+
+
+class _Finished(NamedTuple):
+    """A point that ran to its end, and its `entry` in the run.json of its own folder."""
+
+    job: Job
+    entry: Record
+
+    @property
+    def labels(self) -> _Labels:
+        """The values that were used. A power of d stays as given, since it names a path."""
+        labels = {}
+        for name, given in self.job.swept.items():
+            value = given if powers.is_power(given) else self.entry["parameters"][name]
+            labels[name] = value if isinstance(value, int | float) else str(value)
+        return labels
+
+    def read(self) -> results.Results:
+        """The results in its executed notebook."""
+        return results.read(self.job.folder.path / self.job.source.path.name)
 
 
 def _distinct(values: Sequence[Any]) -> list[Any]:
@@ -56,7 +77,7 @@ def folder_name(point: Mapping[str, Any]) -> str:
     return ",".join(parts)
 
 
-def _gathered(frames: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame:
+def _gathered(frames: list[tuple[_Labels, pd.DataFrame]]) -> pd.DataFrame:
     """One table with a column for each swept parameter in front.
 
     A table's own column of that name becomes NAME_in_table, unless it only repeats the parameter.
@@ -77,68 +98,109 @@ def _gathered(frames: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame
     return whole
 
 
-def _entry(jobs: list[Job], entries: dict[Job, dict[str, Any]]) -> dict[str, Any]:
-    """The sweep's part of run.json, from the entries of the points that finished.
+def _finished_points(jobs: list[Job], finished: set[Job]) -> list[_Finished]:
+    """The jobs that finished, in the order of the grid."""
+    stem = jobs[0].source.path.stem
+    return [_Finished(job, job.folder.records()[stem]["entry"]) for job in jobs if job in finished]
 
-    A parameter that is swept, or that follows from a swept one, has the list of its values.
-    """
-    last = [*entries.values()][-1]
-    used: dict[str, Any] = {}
-    given: dict[str, Any] = {}
-    for name in last["parameters"]:
-        values = _distinct([entry["parameters"][name] for entry in entries.values()])
+
+def _swept_values(jobs: list[Job]) -> dict[str, list[Any]]:
+    """The values of each swept parameter, also at the points that did not finish."""
+    return {name: _distinct([job.swept[name] for job in jobs]) for name in jobs[0].swept}
+
+
+def _used_values(points: list[_Finished]) -> dict[str, Any]:
+    """Each parameter's value, or the list of its values if the points differ in it."""
+    used = {}
+    for name in points[-1].entry["parameters"]:
+        values = _distinct([point.entry["parameters"][name] for point in points])
         used[name] = values[0] if len(values) == 1 else values
-    for entry in entries.values():
-        given |= entry["given"]
-    for name in jobs[0].swept:
-        used[name] = _distinct([job.swept[name] for job in jobs])
-        given[name] = list(map(_provenance.replayable, used[name]))
+    return used
+
+
+def _given_values(points: list[_Finished], swept: dict[str, list[Any]]) -> dict[str, Any]:
+    """The values that a replay must give."""
+    given: dict[str, Any] = {}
+    for point in points:
+        given |= point.entry["given"]
+    for name, values in swept.items():
+        given[name] = [_provenance.replayable(value) for value in values]
+    return given
+
+
+def _common_digests(points: list[_Finished]) -> dict[str, str | None]:
+    """The digest of each input file. It is None for a file that changed during the sweep."""
     digests: dict[str, str | None] = {}
-    for name, known in (pair for entry in entries.values() for pair in entry["digests"].items()):
-        if digests.setdefault(name, known) not in (known, None):
-            digests[name] = None
-            say(f"{name} changed during the sweep, so the points differ in it: add --resume")
-    return last | {
+    for point in points:
+        for name, digest in point.entry["digests"].items():
+            earlier = digests.setdefault(name, digest)
+            if earlier not in (digest, None):
+                digests[name] = None
+                say(f"{name} changed during the sweep, so the points differ in it: add --resume")
+    return digests
+
+
+def _entry(jobs: list[Job], points: list[_Finished]) -> Record:
+    """The sweep's part of run.json, from the entries of the points that finished."""
+    swept = _swept_values(jobs)
+    used = _used_values(points) | swept
+    given = _given_values(points, swept)
+    finished = {point.job for point in points}
+    return points[-1].entry | {
         "parameters": used,
-        "given": {name: x for name, x in given.items() if x != used[name]},
-        "digests": digests,
-        "runs": {job.folder.path.name: job.swept for job in entries},
-        "missing": [job.swept for job in jobs if job not in entries],
+        "given": {name: value for name, value in given.items() if value != used[name]},
+        "digests": _common_digests(points),
+        "runs": {point.job.folder.path.name: point.job.swept for point in points},
+        "missing": [job.swept for job in jobs if job not in finished],
     }
+
+
+def _gathered_tables(runs: list[tuple[_Labels, results.Results]], swept: list[str]) -> list[Shown]:
+    """Each table that any point has, with the rows of all the points."""
+    tables = []
+    for name in dict.fromkeys(name for _, run in runs for name in run.tables):
+        frames = [(labels, run.tables[name]) for labels, run in runs if name in run.tables]
+        tables.append(Shown(name, _gathered(frames), {}, swept))
+    return tables
+
+
+def _as_one_run(jobs: list[Job], points: list[_Finished], formats: list[str]) -> Run:
+    """The comparison, the tables, the quoted numbers and the record of the whole sweep."""
+    runs = [(point.labels, point.read()) for point in points]
+    shown = list(comparison(runs, formats))
+    if shown and not shown[0].images:
+        say("The sweep has too many panels for one figure, so comparison is only a table")
+    shown += _gathered_tables(runs, list(jobs[0].swept))
+    values = _gathered([(labels, run.values) for labels, run in runs])
+    return Run({}, shown, values, {"entry": _entry(jobs, points)})
+
+
+def _mention_other_points(out: Folder, jobs: list[Job]) -> None:
+    """Name the points that have results in `out`, but are not in this sweep."""
+    stem = jobs[0].source.path.stem
+    records = out.path.glob(f"*=*/{HIDDEN}/*")
+    stored = {record.parents[1].name for record in records if record.stem == stem}
+    others = sorted(stored - {job.folder.path.name for job in jobs})
+    if others:
+        say(
+            f"Finished earlier, and not gathered: {'; '.join(others)}. To gather such points, give "
+            "all the values in one command, with --resume"
+        )
 
 
 def gather(out: Folder, jobs: list[Job], finished: set[Job], formats: list[str]) -> None:
     """Write one notebook's tables and values to `out`, across those of its runs that finished."""
+    points = _finished_points(jobs, finished)
+    if not points:
+        return
     source = jobs[0].source
-    stem = jobs[0].source.path.stem
-    entries = {job: job.folder.records()[stem]["entry"] for job in jobs if job in finished}
-    if not entries:
-        return
-    runs = []
-    for job, entry in entries.items():
-        used = {name: entry["parameters"][name] for name in job.swept}
-        used |= {name: x for name, x in job.swept.items() if powers.is_power(x)}  # It names a path.
-        labels = {name: x if isinstance(x, int | float) else str(x) for name, x in used.items()}
-        runs.append((labels, results.read(job.folder.path / source.path.name)))
-    formats = sorted({*formats, *out.formats(stem)})
-    shown = list(comparison(runs, formats))
-    if shown and not shown[0].images:
-        say("The sweep has too many panels for one figure, so comparison is only a table")
-    for name in dict.fromkeys(name for _, run in runs for name in run.tables):
-        frames = [(labels, run.tables[name]) for labels, run in runs if name in run.tables]
-        shown.append(Shown(name, _gathered(frames), {}, list(jobs[0].swept)))
-    values = _gathered([(labels, run.values) for labels, run in runs])
-    count = f"{len(entries)} of {len(jobs)} runs of {stem}"
-    if not out.store(source, Run({}, shown, values, {"entry": _entry(jobs, entries)})):
+    formats = sorted({*formats, *out.formats(source.path.stem)})
+    count = f"{len(points)} of {len(jobs)} runs of {source.path.stem}"
+    if out.store(source, _as_one_run(jobs, points, formats)):
+        say(f"Gathered {count} in {out.path / 'tables'}")
+        _mention_other_points(out, jobs)
+    else:
         say(f"Only {count} finished, so {out.path / 'tables'} still has the earlier sweep")
-        return
-    say(f"Gathered {count} in {out.path / 'tables'}")
-    earlier = {x.parents[1].name for x in out.path.glob(f"*=*/{HIDDEN}/*") if x.stem == stem}
-    if left := sorted(earlier - {job.folder.path.name for job in jobs}):
-        say(
-            f"Finished earlier, and not gathered: {'; '.join(left)}. To gather such points, give "
-            "all the values in one command, with --resume"
-        )
 
 
 def redraw(out: Folder, source: Notebook, swept: list[str], formats: list[str]) -> None:

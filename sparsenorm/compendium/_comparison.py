@@ -1,8 +1,9 @@
 """A sweep of notebook D as one table and one figure, fit for a manuscript."""
 
+import math
 import textwrap
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
+from sparsenorm._core.checks import FloatArray
 from sparsenorm.compendium import plots
 from sparsenorm.compendium._latex import as_given
 from sparsenorm.compendium.results import Results
@@ -162,71 +164,123 @@ def _side_by_side(ax: Axes, step: float) -> None:
     ax.margins(x=0.12)
 
 
+class _Axis(NamedTuple):
+    """The swept parameter that runs along x, and its distinct values."""
+
+    name: str
+    values: list[Any]
+    is_numeric: bool
+
+    @property
+    def places(self) -> FloatArray:
+        """Where each value lies. Names lie at 0, 1, 2 and so on."""
+        return np.array(self.values if self.is_numeric else range(len(self.values)), float)
+
+
+def _x_axis(points: list[Point]) -> _Axis:
+    """The parameter with the most numbers, or else the one with the most values."""
+    swept = pd.DataFrame([values for values, _ in points])
+
+    def rank(name: str) -> tuple[bool, int]:
+        count = swept[name].nunique()
+        return swept[name].dtype.kind in "fi" and count > 1, count
+
+    name = max(map(str, swept), key=rank)
+    values = list(dict.fromkeys(swept[name]))
+    return _Axis(name, values, is_numeric=swept[name].dtype.kind in "fi" and len(values) > 1)
+
+
+def _rows_to_draw(points: list[Point], axis: _Axis) -> pd.DataFrame:
+    """The rows of all points, each with its place `x` and the heading of its `panel`."""
+    parts = []
+    for swept, found in points:
+        place = axis.places[axis.values.index(swept[axis.name])]
+        lines = [f"{name} = {as_given(x)}"[:32] for name, x in swept.items() if name != axis.name]
+        parts.append(found.assign(x=place, panel="\n".join(lines)))
+    rows = pd.concat(parts)
+    rows = rows.assign(method=rows.method.map(plots.plain))
+    rows = rows.drop_duplicates(["quantity", "panel", "method", "x"])
+    return rows.reindex(columns=rows.columns.union(_BOUNDS, sort=False))
+
+
+def _by_panel(rows: pd.DataFrame) -> list[pd.DataFrame]:
+    """The rows of each panel. The panels of one quantity follow each other."""
+    return [
+        part
+        for _, alike in rows.groupby("quantity", sort=False)
+        for _, part in alike.groupby("panel", sort=False)
+    ]
+
+
+def _draw_curves(ax: Axes, part: pd.DataFrame, axis: _Axis, labels: dict[str, str]) -> None:
+    """The methods, the bounds, and for false alarms the nominal level."""
+    plots.lines(ax, part, "x", "method", labels=labels)
+    # A panel is at least 120 points wide, and a place's markers get under half of its share.
+    room = 50 / max(3, len(axis.values)) / part.method.nunique()
+    _side_by_side(ax, min(2 if axis.is_numeric else 5, room))
+    _bounds(ax, part, joined=axis.is_numeric)
+    if part.quantity.iloc[0].startswith(ALARMS):
+        for alpha in part.alpha.dropna().unique():
+            plots.guide(ax, "nominal level", y=alpha, style="-.")
+
+
+def _label_panel(ax: Axes, part: pd.DataFrame, axis: _Axis) -> None:
+    """Name both axes, and put the values of the other swept parameters on top."""
+    quantity = part.quantity.iloc[0].replace(" / ", "\xa0/\xa0")
+    ax.set(xlabel=axis.name, ylabel=textwrap.fill(quantity, 22))
+    heading = plots.plain(part.panel.iloc[0])
+    ax.annotate(heading, (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5)
+
+
+def _scale_y(ax: Axes, rows: pd.DataFrame) -> None:
+    """Use a logarithmic scale if these rows span more than a factor of ten."""
+    risks = rows[["risk", "lower_bound", "rate"]].stack()
+    risks = risks[np.isfinite(risks)]
+    if 0 < 10 * risks.min() < risks.max():
+        ax.set_yscale("log")
+        if risks.max() < 3000 * risks.min():
+            ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+        ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))  # No small exponents.
+
+
+def _scale_x(ax: Axes, axis: _Axis) -> None:
+    """Give names equal shares of the width, and numbers that are far apart a logarithmic scale."""
+    if not axis.is_numeric:
+        ax.set_xlim(-0.5, len(axis.values) - 0.5)
+        for bars in ax.containers:
+            bars[0].set_linestyle("none")  # Nothing lies between two names.
+    elif 0 < 8 * axis.places.min() <= axis.places.max():
+        ax.set_xscale("log")
+
+
+def _set_ticks(ax: Axes, axis: _Axis) -> None:
+    """Mark at most five of the values, slanted if they are long."""
+    step = math.ceil(len(axis.values) / 5)
+    labels = [textwrap.fill(plots.plain(as_given(x)), 20) for x in axis.values[::step]]
+    rotation = 0 if sum(map(len, labels)) < 22 else 30
+    ax.set_xticks(axis.places[::step], labels, rotation=rotation)
+    ax.minorticks_off()
+    ax.tick_params(labelsize=8.5)
+
+
 def figure(points: list[Point]) -> Figure | None:
     """The axis with the most numbers runs along x. The others, and the quantities, make panels."""
-    axes = pd.DataFrame([swept for swept, _ in points])
-    along = max(
-        map(str, axes),
-        key=lambda x: (axes[x].dtype.kind in "fi" and axes[x].nunique() > 1, axes[x].nunique()),
-    )
-    values = list(dict.fromkeys(axes[along]))
-    numeric = axes[along].dtype.kind in "fi" and len(values) > 1
-    places = np.array(values, float) if numeric else np.arange(len(values))
-    rows = pd.concat(
-        found.assign(
-            x=places[values.index(swept[along])],
-            panel="\n".join(f"{k} = {as_given(x)}"[:32] for k, x in swept.items() if k != along),
-        )
-        for swept, found in points
-    )
-    rows = rows.assign(method=rows.method.map(plots.plain)).drop_duplicates(
-        ["quantity", "panel", "method", "x"]
-    )
-    rows = rows.reindex(columns=rows.columns.union(_BOUNDS, sort=False))
-    marked = {name: name + mark for name, mark in zip(rows.method, rows.mark, strict=True) if mark}
-    groups = [
-        (name, part)
-        for _, same in rows.groupby("quantity", sort=False)
-        for name, part in same.groupby("panel", sort=False)
-    ]
-    if len(groups) > MOST_PANELS:
+    axis = _x_axis(points)
+    rows = _rows_to_draw(points, axis)
+    parts = _by_panel(rows)
+    if len(parts) > MOST_PANELS:
         return None
-    whole, panels = plots.panels(len(groups), columns=2)
-    whole.set_size_inches(_WIDTH, 0.7 + 2.4 * -(-len(groups) // 2))
-    first: dict[str, Any] = {}
-    for ax, (name, part) in zip(panels, groups, strict=True):
+    marked = {name: name + mark for name, mark in zip(rows.method, rows.mark, strict=True) if mark}
+    whole, panels = plots.panels(len(parts), columns=2)
+    whole.set_size_inches(_WIDTH, 0.7 + 2.4 * math.ceil(len(parts) / 2))
+    first_panel: dict[str, Axes] = {}
+    for ax, part in zip(panels, parts, strict=True):
         quantity = part.quantity.iloc[0]
-        plots.lines(ax, part, "x", "method", labels=marked)
-        # A panel is at least 120 points wide, and a place's markers get under half of its share.
-        spacing = min(2 if numeric else 5, 50 / max(3, len(places)) / part.method.nunique())
-        _side_by_side(ax, spacing)
-        _bounds(ax, part, joined=numeric)
-        for alpha in part.alpha.dropna().unique() if quantity.startswith(ALARMS) else ():
-            plots.guide(ax, "nominal level", y=alpha, style="-.")
-        ax.set(xlabel=along, ylabel=textwrap.fill(quantity.replace(" / ", "\xa0/\xa0"), 22))
-        ax.annotate(
-            plots.plain(str(name)), (0, 1.03), xycoords="axes fraction", va="bottom", size=8.5
-        )
-        if first.setdefault(quantity, ax) is not ax:
-            ax.sharey(first[quantity])
-        risks = rows.loc[rows.quantity == quantity, ["risk", "lower_bound", "rate"]].stack()
-        risks = risks[np.isfinite(risks)]
-        if 0 < 10 * risks.min() < risks.max():
-            ax.set_yscale("log")
-            if risks.max() < 3000 * risks.min():
-                ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
-            ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))  # No small exponents.
-        if numeric and 0 < 8 * places.min() <= places.max():
-            ax.set_xscale("log")
-        step = -(-len(places) // 5)
-        ticks = [textwrap.fill(plots.plain(as_given(x)), 20) for x in values]
-        ax.set_xticks(
-            places[::step], ticks[::step], rotation=0 if sum(map(len, ticks[::step])) < 22 else 30
-        )
-        ax.minorticks_off()
-        ax.tick_params(labelsize=8.5)
-        if not numeric:
-            ax.set_xlim(-0.5, len(places) - 0.5)
-            for bars in ax.containers:
-                bars[0].set_linestyle("none")  # Nothing lies between two names.
+        _draw_curves(ax, part, axis, marked)
+        _label_panel(ax, part, axis)
+        if first_panel.setdefault(quantity, ax) is not ax:
+            ax.sharey(first_panel[quantity])
+        _scale_y(ax, rows[rows.quantity == quantity])
+        _scale_x(ax, axis)
+        _set_ticks(ax, axis)
     return whole
