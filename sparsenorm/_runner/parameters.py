@@ -81,39 +81,68 @@ def _number(name: str, kind: str, given: Any) -> float:
     return number
 
 
-def _typed(name: str, parameter: Parameter, given: Any) -> Any:
-    kind = parameter.kind
-    if isinstance(given, Written):  # For YAML, a group called no is False, and 01 is 1.
-        given = given.text if kind == "str" and given.meaning is not None else given.meaning
-    takes_several = "separated by commas" in parameter.meaning
-    if isinstance(given, list) and kind in ("str", "int", "float", "bool") and not takes_several:
-        raise ValueError(f"parameter {name} takes one value. For several, give --sweep {name} ...")
-    text = str(given).strip().lower()
-    if (parameter.default is None or name in ("s", "rho")) and text in ("none", "null"):
-        return None
-    if kind == "str":
-        if isinstance(given, list) and all(isinstance(x, str) and "," not in x for x in given):
-            return ",".join(given)
-        if given is None or isinstance(given, list | dict):
-            raise ValueError(f"parameter {name} must be text, got {given!r}")
-        return str(given)
-    if name in ("s", "rho") and powers.is_power(text):
-        return text
-    if name == "rho" and text in ("independent", "series"):
-        return text
-    if name == "sigma" and parameter.default is None and text == "estimate":
-        return text
-    if kind == "bool":
-        if text not in ("true", "false"):
-            raise ValueError(f"parameter {name} must be true or false, got {given!r}")
-        return text == "true"
-    if kind in ("int", "float"):
-        return _number(name, kind, given)
-    with suppress(ValueError, TypeError, SyntaxError):  # No type is declared: read it as Python.
+def _text(name: str, given: Any) -> str:
+    """The value as text. A list of words is joined by commas."""
+    if isinstance(given, list) and all(isinstance(x, str) and "," not in x for x in given):
+        return ",".join(given)
+    if given is None or isinstance(given, list | dict):
+        raise ValueError(f"parameter {name} must be text, got {given!r}")
+    return str(given)
+
+
+def _truth(name: str, given: Any) -> bool:
+    """The word true or false, in any case."""
+    word = str(given).strip().lower()
+    if word not in ("true", "false"):
+        raise ValueError(f"parameter {name} must be true or false, got {given!r}")
+    return word == "true"
+
+
+def _literal(name: str, given: Any) -> Any:
+    """The value read as Python, for a parameter with no declared type."""
+    with suppress(ValueError, TypeError, SyntaxError):
         given = ast.literal_eval(str(given))
     if isinstance(given, float):
         return _number(name, "int" if given.is_integer() else "float", given)
     return given
+
+
+def _single_value(name: str, parameter: Parameter, given: Any) -> Any:
+    """The value that is meant. A list is refused where the parameter takes one value."""
+    if isinstance(given, Written):  # For YAML, a group called no is False, and 01 is 1.
+        is_text = parameter.kind == "str" and given.meaning is not None
+        given = given.text if is_text else given.meaning
+    is_scalar = parameter.kind in ("str", "int", "float", "bool")
+    if isinstance(given, list) and is_scalar and "separated by commas" not in parameter.meaning:
+        raise ValueError(f"parameter {name} takes one value. For several, give --sweep {name} ...")
+    return given
+
+
+def _stands_for_number(name: str, parameter: Parameter, word: str) -> bool:
+    """Whether the notebook itself turns this word into the parameter's number."""
+    if name == "s":
+        return powers.is_power(word)
+    if name == "rho":
+        return powers.is_power(word) or word in ("independent", "series")
+    return name == "sigma" and parameter.default is None and word == "estimate"
+
+
+def _typed(name: str, parameter: Parameter, given: Any) -> Any:
+    """The value in the parameter's declared type."""
+    given = _single_value(name, parameter, given)
+    word = str(given).strip().lower()
+    is_optional = parameter.default is None or name in ("s", "rho")
+    if is_optional and word in ("none", "null"):
+        return None
+    if parameter.kind == "str":
+        return _text(name, given)
+    if _stands_for_number(name, parameter, word):
+        return word
+    if parameter.kind == "bool":
+        return _truth(name, given)
+    if parameter.kind in ("int", "float"):
+        return _number(name, parameter.kind, given)
+    return _literal(name, given)
 
 
 def converted(name: str, parameter: Parameter, given: Any, is_ours: bool) -> Any:

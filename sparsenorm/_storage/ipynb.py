@@ -33,8 +33,8 @@ def load(notebook: Path) -> dict[str, Any]:
     raise ValueError(f"{notebook} is not a Jupyter notebook, or it is damaged")
 
 
-def assignments(notebook: Path, tag: str) -> Iterator[tuple[str, Parameter, set[str]]]:
-    """Each name that the cells with this tag set, its line's content, and the names used there."""
+def _statements(notebook: Path, tag: str) -> Iterator[tuple[ast.stmt, str]]:
+    """Each statement in the cells with this tag, and the comment on its first line."""
     for cell in load(notebook)["cells"]:
         if tag not in cell["metadata"].get("tags", []):
             continue
@@ -46,21 +46,35 @@ def assignments(notebook: Path, tag: str) -> Iterator[tuple[str, Parameter, set[
                 f"{notebook}: line {error.lineno} of the {tag} cell cannot be read "
                 f"({error.msg}). Write each parameter as name: type = value"
             ) from error
-        for node in statements:
-            if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
-                default = ast.unparse(node.value)
-                with suppress(ValueError, TypeError):
-                    default = ast.literal_eval(node.value)
-                target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
-                if isinstance(node, ast.AnnAssign):
-                    kind = ast.unparse(node.annotation)
-                else:
-                    constant = getattr(node.value, "value", None)
-                    kind = {str: "str", bool: "bool"}.get(type(constant), "")
-                meaning = source.split("\n")[node.lineno - 1].partition("  # ")[2]
-                used = {part.id for part in ast.walk(node.value) if isinstance(part, ast.Name)}
-                if isinstance(target, ast.Name):
-                    yield target.id, Parameter(kind, default, meaning), used
+        lines = source.split("\n")
+        for statement in statements:
+            yield statement, lines[statement.lineno - 1].partition("  # ")[2]
+
+
+def _kind(assignment: ast.Assign | ast.AnnAssign) -> str:
+    """The declared type. Without one, only text and truth values have a type."""
+    if isinstance(assignment, ast.AnnAssign):
+        return ast.unparse(assignment.annotation)
+    constant = getattr(assignment.value, "value", None)
+    return {str: "str", bool: "bool"}.get(type(constant), "")
+
+
+def _default(value: ast.expr) -> Any:
+    """The value of a literal, or the text of any other expression."""
+    with suppress(ValueError, TypeError):
+        return ast.literal_eval(value)
+    return ast.unparse(value)
+
+
+def assignments(notebook: Path, tag: str) -> Iterator[tuple[str, Parameter, set[str]]]:
+    """Each name that the cells with this tag set, its line's content, and the names used there."""
+    for node, comment in _statements(notebook, tag):
+        if not isinstance(node, ast.Assign | ast.AnnAssign) or node.value is None:
+            continue
+        target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
+        if isinstance(target, ast.Name):
+            used = {part.id for part in ast.walk(node.value) if isinstance(part, ast.Name)}
+            yield target.id, Parameter(_kind(node), _default(node.value), comment), used
 
 
 def declared(notebook: Path) -> dict[str, Parameter]:

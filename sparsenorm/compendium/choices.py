@@ -1,7 +1,7 @@
 """Notebook D's named choices: methods, signals and losses."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,6 +56,35 @@ def told(example: Example, sigma: float, s_told: int | None = None) -> dict[str,
     return sizes | {"variances": example.noise.variances, "margins": margins}
 
 
+def _entries(text: str, target: str) -> list[str]:
+    """The methods that are asked for. An empty list counts as one method with no name."""
+    is_default = [name.lower() for name in names(text)] == ["default"]
+    return names(_methods.DEFAULTS[target] if is_default else text) or [""]
+
+
+def _label_and_name(entry: str, taken: Collection[str], known: Collection[str]) -> tuple[str, str]:
+    """The two parts of LABEL=name. The label is empty if none is given."""
+    label, _, name = (part.strip() for part in entry.rpartition("="))
+    if label in taken or (label in known and label != name):
+        raise ValueError(f"the label {label!r} is taken by another method")
+    if label.startswith("_") or not label.isprintable():
+        raise ValueError(f"the label {label!r} starts with _, or cannot be printed")
+    return label, name
+
+
+def _own_label(name: str, taken: Collection[str]) -> str:
+    """The label for module:function, with a prime for each earlier function of that name."""
+    words = name.partition(":")[2].replace("_", " ").split()
+    label = "yours: " + " ".join(words)
+    return label + "'" * sum(other.rstrip("'") == label for other in taken)
+
+
+def _what_is_given(name: str, values: dict[str, Any]) -> str:
+    """A line that says what a reader's function is called with."""
+    shown = [f"{key} = {x:.6g}" if isinstance(x, int | float) else key for key, x in values.items()]
+    return f"{name} is given {', '.join(['the scores', *shown])}"
+
+
 def methods(
     text: str,
     example: Example,
@@ -93,33 +122,21 @@ def methods(
     offered = told(example, sigma, s_told)
     target = target_of(target)
     known = _methods.built_in(target, offered)
-    chosen = {}
-    lines = []
     if target == "noise-level":
         del offered["sigma"]
     if target == "test":
         offered["alpha"] = checks.probability("alpha", alpha)
-    is_default = [name.lower() for name in names(text)] == ["default"]
-    listed = _methods.DEFAULTS[target] if is_default else text
-    for entry in names(listed) or [""]:
-        label, _, name = (part.strip() for part in entry.rpartition("="))
-        if label in chosen or (label in known and label != name):
-            raise ValueError(f"the label {label!r} is taken by another method")
-        if label.startswith("_") or not label.isprintable():
-            raise ValueError(f"the label {label!r} starts with _, or cannot be printed")
+    chosen: dict[str, Callable[[Any], Any]] = {}
+    lines = []
+    for entry in _entries(text, target):
+        label, name = _label_and_name(entry, chosen, known)
         if name.lower() in known:
             chosen[label or name.lower()] = known[name.lower()]
         elif _own.is_named(name):
             function = _own.load("method", name)
             values = {key: offered[key] for key in _own.asked_for(function, name, 1, offered)}
-            if not label:
-                label = "yours: " + " ".join(name.partition(":")[2].replace("_", " ").split())
-                label += "'" * sum(key.rstrip("'") == label for key in chosen)
-            chosen[label] = _own.told(function, values, example.d)
-            shown = [
-                f"{k} = {x:.6g}" if isinstance(x, int | float) else k for k, x in values.items()
-            ]
-            lines.append(f"{name} is given {', '.join(['the scores', *shown])}")
+            chosen[label or _own_label(name, chosen)] = _own.told(function, values, example.d)
+            lines.append(_what_is_given(name, values))
         else:
             raise ValueError(
                 f"unknown method {name!r}. Give {', '.join(known)}, or module:function"

@@ -50,16 +50,33 @@ def _from_file(path: str, notes: list[str]) -> NoiseModel:
     return Matrix(matrix, variances=np.ones(model.d))
 
 
+def _gene_like(d: int, notes: list[str]) -> NoiseModel:
+    """The correlations of NCI60, which may have fewer than d genes."""
+    model = datasets.nci60_noise(d)
+    if model.d < d:
+        notes.append(f"NCI60 has only {model.d} genes, so that is the dimension.")
+    return model
+
+
+def _from_family(text: str, kind: str, value: str, d: int) -> tuple[str, NoiseModel]:
+    """The label and the model for a `text` of the form kind:value, such as ar1:0.8."""
+    label, family = _KINDS[kind]
+    try:
+        if kind == "blocks" and "x" in value:
+            blocks = SignedBlocks.named(text, d)
+            return blocks.in_words, blocks
+        return label.format(float(value)), family(d, float(value))
+    except ValueError as error:
+        raise ValueError(f"noise {text!r}: {error}. It must be like {_NAMES}") from error
+
+
 def _noise(text: str, d: int, notes: list[str]) -> tuple[str, NoiseModel]:
     """The model that a short name or a file describes, and a label with none of the user's text."""
     kind, colon, value = (part.strip() for part in text.lower().partition(":"))
     if kind == "independent" and not colon:
         return kind, Identity(d)
     if kind == "nci60" and not colon:
-        model: NoiseModel = datasets.nci60_noise(d)
-        if model.d < d:
-            notes.append(f"NCI60 has only {model.d} genes, so that is the dimension.")
-        return "gene-like (NCI60)", model
+        return "gene-like (NCI60)", _gene_like(d, notes)
     if Path(text).expanduser().is_file():
         return "your matrix", _from_file(text, notes)
     if kind == "worst":
@@ -68,13 +85,7 @@ def _noise(text: str, d: int, notes: list[str]) -> tuple[str, NoiseModel]:
         )
     if kind not in _KINDS:
         raise ValueError(f"noise must be like {_NAMES}. {text!r} is no such name, and no file")
-    try:
-        if kind == "blocks" and "x" in value:
-            blocks = SignedBlocks.named(text, d)
-            return blocks.in_words, blocks
-        return _KINDS[kind][0].format(float(value)), _KINDS[kind][1](d, float(value))
-    except ValueError as error:
-        raise ValueError(f"noise {text!r}: {error}. It must be like {_NAMES}") from error
+    return _from_family(text, kind, value, d)
 
 
 def _variances(text: str, d: int, notes: list[str]) -> FloatArray | None:
