@@ -8,6 +8,7 @@ from scipy import sparse
 
 import sparsenorm as sn
 from sparsenorm import covariance as cv
+from sparsenorm._core.scores import scores
 
 X = np.random.default_rng(0).standard_normal((12, 6)) + 2 * (np.arange(12) % 2)[:, None]
 GROUPS, NAMES = np.array(["a", "b"] * 6), list("uvwxyz")
@@ -97,3 +98,8 @@ def test_row_numbers_in_another_order_are_refused():
 def test_a_cut_autocorrelation_is_named_as_the_cause():
     with pytest.raises(ValueError, match=r"at lag 26.*estimate_series_rho"):
         cv.Toeplitz(500, 0.9 ** np.arange(27))
+
+
+def test_the_energy_is_the_sum_of_squares_in_the_given_unit():
+    y = scores([3.0, -4.0])
+    assert (y.energy(), y.energy(2.0)) == pytest.approx((25, 6.25))

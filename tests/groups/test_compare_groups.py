@@ -245,3 +245,37 @@ def test_a_fold_change_in_skewed_pairs_is_still_found():
     x = np.exp(rng.standard_normal((24, 100)) + 0.5 * groups[:, None])
     found = sn.compare_groups(x, groups, strata=np.arange(24) % 12, n_resamples=199, rng=0)
     assert found.pvalue <= 0.05
+
+
+def welch(x, second):
+    """The sum and the maximum of the squared scores, from scipy's Welch test."""
+    test = stats.ttest_ind(x[second], x[~second], equal_var=False)
+    squares = (test.df - 0.5) * np.log1p(test.statistic**2 / test.df)
+    return squares.sum(), squares.max()
+
+
+def test_welchs_statistics_against_scipy():
+    second = np.arange(11) >= 4
+    x = stats.zscore(np.random.default_rng(0).standard_normal((11, 6))) / 11**0.5
+    scores = _permutation._SquaredScores(x, Design.of(second, None, 11))
+    assert scores.welch(1.0 * second[None])[0] == pytest.approx(welch(x, second))
+
+
+def test_with_clearly_unequal_spreads_welchs_test_must_agree():
+    ways = [np.isin(np.arange(11), chosen) for chosen in combinations(range(11), 4)]
+    decisive = 0
+    for x in np.random.default_rng(0).standard_normal((8, 11, 20)):
+        x[:4] = 10 * x[:4] + 6
+        by_welch = _permutation._either(*np.transpose([welch(x, way) for way in ways]))[0]
+        found = sn.compare_groups(x, ways[0], rng=0).pvalue
+        assert found >= by_welch - 1e-9
+        decisive += found == pytest.approx(by_welch) and found > 1 / len(ways)
+    assert decisive
+
+
+@pytest.mark.parametrize(("size", "warns"), [(3, True), (6, False)])
+def test_the_floor_is_a_warning_only_where_it_matters(size, warns):
+    x = np.random.default_rng(0).standard_normal((2 * size, 30))
+    x[size:] = x[:size] + 0.01 * x[size:]  # The groups hardly differ, so the p-value is large.
+    result = sn.compare_groups(x, np.repeat([0, 1], size), rng=0)
+    assert any("cannot go below" in text for text in result.warnings) == warns

@@ -232,3 +232,8 @@ def test_the_interval_for_rounded_scores_holds_those_of_all_their_sources(sigma)
         source = np.abs(y) + side * rng.uniform(0.45, 0.5, 400) * (np.abs(y) > 4)
         inner = sn.norm_interval(source, rho=20, s=8, sigma=sigma)
         assert low <= inner.low <= inner.high <= high
+
+
+def test_the_smallest_pvalue_of_a_default_null_sample_is_one_in_ten_thousand():
+    null = NullSample(lambda y: y.sum(axis=1), cv.Identity(2), rng=0)
+    assert null([50, 50]) == pytest.approx(1e-4)

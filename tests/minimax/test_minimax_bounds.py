@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from sparsenorm import minimax, rates
+from sparsenorm.minimax import _bayes
 from sparsenorm.minimax._bayes import _for_single_scores, _grid
 from sparsenorm.simulation import Cell, Study, tables
 
@@ -159,3 +160,11 @@ def test_the_rule_is_no_better_than_the_bound_on_the_hard_instance():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("active", [100, 300, 10**4, 10**6])
+def test_pure_noise_gives_no_large_likelihood_ratio_at_the_largest_dimension(active):
+    """By Markov's inequality a ratio passes e^20 with chance e^-20, unless counts lose digits."""
+    nothing, rng = np.zeros(200, np.intp), np.random.default_rng(0)
+    found = _bayes._log_likelihoods(_bayes.LARGEST_D, active, nothing, rng)
+    assert np.max(found - found[:, :1]) < 20

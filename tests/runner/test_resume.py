@@ -135,3 +135,13 @@ def test_a_point_whose_rerun_was_cut_short_is_not_kept(sweep, ran, more):
         assert main(["reproduce", "--sweep", "d", "100", *more]) == 1
     assert Path("results/d=100/tables/line.csv").exists()
     assert sweep("--resume") == 1
+
+
+@pytest.mark.parametrize("change", [["-p", "d", "200"], ["-p", "flag", "true"]])
+def test_another_value_alone_runs_the_point_again(clone, ran, change):
+    def runs(*more):
+        ran.clear()
+        assert main(["reproduce", "--sweep", "file", "absent", "--resume", *more]) == 0
+        return len(ran)
+
+    assert [runs(), runs(), runs(*change), runs(*change)] == [1, 0, 1, 0]

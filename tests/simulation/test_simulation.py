@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from sparsenorm import covariance, estimators
-from sparsenorm.simulation import Cell, Study, rejection, value
+from sparsenorm.simulation import Cell, Study, rejection, tables, value
 
 
 @pytest.mark.parametrize(
@@ -166,3 +166,9 @@ def test_a_wrapper_of_a_library_function_is_given_an_array():
         Study(2, 0).table([Cell(covariance.Identity(200_000), 1, {"t": wrapper})]).route[0]
         == "direct"
     )
+
+
+def test_a_reciprocal_keeps_the_relative_error():
+    found = tables.reciprocal(pd.DataFrame({"risk": [4.0, 0.2], "se": [0.4, 0.01]}))
+    assert list(found.risk) == pytest.approx([0.25, 5])
+    assert list(found.se / found.risk) == pytest.approx([0.1, 0.05])
