@@ -168,3 +168,12 @@ def test_bad_input_is_named(options, change, message):
 def test_squares_that_underflow_are_refused():
     with pytest.raises(ValueError, match="y is too small"):
         estimators.noise_variance_sparse([1e-200, 2e-200, 3e-200])
+
+
+@pytest.mark.parametrize(("spike", "expected"), [(37, 0), (50, 2500)])
+def test_theorem_7_puts_a_floor_under_the_noise_level(spike, expected):
+    """Counting gives sigma^2 = 0.127 and the floor is 0.244: the cutoff rises from 32 to 44."""
+    y = np.r_[spike, np.full(199, 0.99)]
+    got = estimators.squared_norm(y, s=15, rho=15, eta=0.9)
+    close(got, expected)
+    close(got, reference.squared_norm(y, np.ones(200), 15, 15, eta=0.9))

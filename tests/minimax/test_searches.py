@@ -81,3 +81,11 @@ def test_a_last_digit_does_not_change_the_draws(count):
 
     for height in np.linspace(0.1, 3, 30):
         assert np.allclose(drawn(height), drawn(height * (1 + 4e-16)), rtol=1e-7, atol=0)
+
+
+def test_the_risk_of_normal_errors_and_its_standard_error():
+    """The square of a normal error of size 3 has mean 9 and variance 2 * 81."""
+    errors = 3 * np.random.default_rng(0).standard_normal((1000, 200))
+    risks, standard_errors = np.transpose([_quick._risk(row) for row in errors])
+    assert risks == pytest.approx(np.mean(errors**2, axis=1))
+    assert np.mean(standard_errors**2) == pytest.approx(2 * 81 / 200, rel=0.06)
