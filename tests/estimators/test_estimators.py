@@ -7,6 +7,7 @@ from hypothesis.extra.numpy import arrays
 
 from sparsenorm import estimators
 from sparsenorm._core import sums
+from sparsenorm._core.scores import Vectors
 
 
 def example(equal, d=61):
@@ -177,3 +178,105 @@ def test_theorem_7_puts_a_floor_under_the_noise_level(spike, expected):
     got = estimators.squared_norm(y, s=15, rho=15, eta=0.9)
     close(got, expected)
     close(got, reference.squared_norm(y, np.ones(200), 15, 15, eta=0.9))
+
+
+def test_a_score_at_the_threshold_is_left_out():
+    edge = estimators.tau(1, 2)
+    assert estimators.squared_norm([edge, -edge, 0, 0], s=1, rho=2, sigma=1) == 0
+
+
+def test_the_threshold_needs_a_positive_rho():
+    with pytest.raises(ValueError, match="rho must be greater than 0"):
+        estimators.tau(1, 0)
+
+
+@pytest.mark.parametrize("equal", [True, False])
+def test_most_scores_beyond_the_threshold(equal):
+    y, v = example(equal)
+    y[4] = 0
+    got = estimators.squared_norm(y, s=9, rho=9, sigma=0.2, variances=None if equal else v)
+    close(got, reference.squared_norm(y, v, 9, 9, 0.2))
+
+
+def test_a_negative_estimate_gives_the_root_of_its_size():
+    y, options = np.full(4, 0.5), {"s": 3, "rho": 2, "sigma": 1}
+    close(estimators.squared_norm(y, **options), 1 - 4)
+    close(estimators.norm(y, **options), 3**0.5)
+
+
+def test_the_test_does_not_reject_at_its_threshold():
+    """The estimate is sqrt(20 - 16), and so is the root of the rate."""
+    y = np.r_[4, 2, np.zeros(14)]
+    assert not estimators.detect(y, s=5, rho=4, sigma=1, gamma=1)
+    assert estimators.detect(y, s=5, rho=4, sigma=1, gamma=0.999)
+
+
+def test_the_test_takes_a_noiseless_score():
+    options = {"s": 1, "rho": 1, "sigma": 1, "gamma": 1, "variances": [0, 1]}
+    assert list(estimators.detect([[3, 0], [0, 1]], **options)) == [True, False]
+
+
+@pytest.mark.parametrize("guess", [0, 1e-300, 1e-3, 1, 4, 8, 1e9, 1e300, np.inf, np.nan])
+@pytest.mark.parametrize(
+    ("y", "t", "fraction"),
+    [
+        ([1, 1.5, 1e20, 1e20], 4, 0.5),
+        ([1e-100, 1e-100, 1e-100, 1], 2.0**-664, 0.75),
+        ([0, 0, 1, 1], 0, 0.5),
+        ([0, 1.2 * 2.0**-511, 1, 1], 2.0**-1021, 0.5),
+    ],
+)
+def test_the_first_guess_at_the_median_changes_nothing(y, t, fraction, guess, monkeypatch):
+    monkeypatch.setattr(Vectors, "rough_median", lambda _: np.float64(guess))
+    assert estimators.t_hat(y) == t
+    expected = float(t / reference.quantile(fraction))
+    assert estimators.noise_variance_sparse(y) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+def test_t_hat_may_be_the_largest_power_of_two():
+    y = np.array([0, 0, 1.2, 1.2, 1.9]) * 2.0**511
+    assert estimators.t_hat(y) == 2.0**1023
+    close(estimators.noise_variance_sparse(y), 2.0**1023 / reference.quantile(0.8))
+
+
+def test_only_an_underflow_of_the_median_is_refused():
+    assert estimators.t_hat([0, 0, 1e-200]) == 0
+    for tiny in (1e-200, 0.9 * 2.0**-511):
+        with pytest.raises(ValueError, match="y is too small"):
+            estimators.t_hat([0, tiny, tiny])
+
+
+def test_a_fixed_level_may_be_below_all_the_scores_of_one_row():
+    y = np.array([[0.5, 1, 2, 3], [2, 3, 4, 5]])
+    first, second = estimators.noise_variance_sparse(y, t=2)
+    close(first, 2 / reference.quantile(0.5))
+    close(second, (4 + 9 + 16 + 25) / 4)
+
+
+def test_each_vector_may_have_its_own_frequency():
+    rng = np.random.default_rng(0)
+    y, u = rng.standard_normal((2, 3, 5)), rng.uniform(-2, 2, (2, 3))
+    for frequency in (u, np.array(0.7)):
+        expected = np.cos(frequency[..., None] * y).mean(axis=-1)
+        assert estimators.characteristic_function(y, frequency) == pytest.approx(expected)
+    with pytest.raises(ValueError, match=r"u must be one number or have shape \(2, 3\)"):
+        estimators.characteristic_function(y, u[0])
+
+
+def test_a_frequency_too_high_for_the_totals_is_taken_to_the_vectors():
+    class Coarse(Vectors):
+        highest_frequency = 8
+
+        def total(self, *_):
+            return np.zeros(2)
+
+    y = np.array([[0.5, 1, 2], [2, 3, 4]])
+    assert list(estimators.characteristic_function(Coarse(y), [1, 8])) == [0, 0]
+    expected = np.cos([y[0], 9 * y[1]]).mean(axis=1)
+    assert estimators.characteristic_function(Coarse(y), [1, -9]) == pytest.approx(expected)
+
+
+def test_the_dense_estimate_of_a_negative_mean_cosine():
+    y, v = np.repeat([0.9, np.pi * 6**0.5], 50), np.ones(100)
+    assert reference.characteristic(y, v, 6**-0.5) < 0
+    close(estimators.noise_variance_dense(y, s=1, rho=10), reference.dense_variance(y, v, 1, 10))
