@@ -147,6 +147,13 @@ def higher_criticism(z: ArrayLike) -> FloatArray:
     return np.asarray(np.max((share - p) / np.sqrt(p * (1 - p) / d + 1e-300), axis=-1))[()]
 
 
+def _median(x: FloatArray) -> FloatArray:
+    """Along the last axis. It is several times quicker than numpy's."""
+    d = x.shape[-1]
+    x = np.partition(x, d // 2, axis=-1)
+    return np.asarray(x[..., : (d + 1) // 2].max(axis=-1) / 2 + x[..., d // 2] / 2)
+
+
 def mad(y: ArrayLike) -> FloatArray:
     """The median absolute deviation about the median, scaled to estimate sigma.
 
@@ -156,10 +163,9 @@ def mad(y: ArrayLike) -> FloatArray:
     >>> print(f"{baselines.mad([0.3, -1.1, 0.7, 3.0]):.3g}")
     1.33
     """
-    from scipy import stats  # It is slow to import, and nothing else in the library needs it.
-
     y = checks.finite_array("y", checks.observations(y))
-    return np.asarray(stats.median_abs_deviation(y, axis=-1, scale="normal"))[()]
+    deviations = np.abs(y - _median(y)[..., None])
+    return np.asarray(_median(deviations) / special.ndtri(0.75))[()]
 
 
 @takes_scores

@@ -8,7 +8,11 @@ from numpy.typing import NDArray
 
 from sparsenorm._core.checks import FloatArray, IntArray, require_finite
 
-BLOCK = 2**14  # Larger temporaries would be mapped afresh from the system, at twice the cost.
+BLOCK = 2**16
+
+# Once a larger array has been freed, the C library reuses the memory of a block's temporaries.
+# Until then it asks the system for it each time, which doubles the cost of a kernel.
+np.empty(16 * BLOCK)
 
 Kernel: TypeAlias = Callable[..., FloatArray]
 Merge: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]

@@ -265,7 +265,7 @@ def _without_samples(found: Grouped, absent: set[str]) -> Grouped:
 def _count_rows(values: FloatArray) -> NDArray[np.bool_]:
     """Which columns rise in whole steps: of 1, or of any size if chance would hardly do that."""
     steps = np.diff(values, axis=0)
-    (n, d) = values.shape
+    n, d = values.shape
     if special.factorial(n) > 100 * d:
         return np.asarray(np.all((steps >= 1) & (steps == np.rint(steps)), axis=0) & (n > 5))
     return np.asarray(np.all(steps == 1, axis=0) & (n > 5))

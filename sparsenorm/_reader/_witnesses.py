@@ -115,8 +115,8 @@ def _is_coarse(found: ScoreColumn) -> bool:
 
 def _sharpened(found: ScoreColumn, z: FloatArray, p: PValues) -> FloatArray | None:
     """Coarse quotients, moved as far as the p-values demand. None if the two cannot agree."""
-    (low, high) = _quotient_range(found, np.s_[:], alike=False)
-    (least, most) = p.sizes()
+    low, high = _quotient_range(found, np.s_[:], alike=False)
+    least, most = p.sizes()
     if p.adjusted or np.mean((least > high + 0.01) | (most < low - 0.01)) > 0.001:
         return None
     return np.where(np.isnan(z), z, np.copysign(np.fmin(np.fmax(np.abs(z), least), most), z))

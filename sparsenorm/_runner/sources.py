@@ -11,7 +11,7 @@ from sparsenorm._storage.ipynb import load
 
 PACKAGE = Path(__file__).resolve().parents[1]
 OF_A_SWEEP = ("comparison", "comparison_false_alarms")  # Results of notebook D's sweeps.
-_LONGEST = ("A", "Bb", "Ab", "B", "G", "H", "E")
+_LONGEST = ("A", "Bb", "Ab", "B", "F", "E", "G", "2", "H", "1", "3", "4", "5")
 
 
 def is_checkout(folder: Path) -> bool:

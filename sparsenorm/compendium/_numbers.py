@@ -64,7 +64,7 @@ def with_error(estimate: float, se: float) -> str:
 def brief(x: Any) -> str:
     """`number` for a sentence, with three digits at most. A smaller error is rounded up."""
     text = number(x)
-    (value, se) = value_and_error(x) or (0, 0)
+    value, se = value_and_error(x) or (0, 0)
     if not (isinstance(x, pd.Series | TextOfNumber) and "±" in text and value):
         return text
     last_digit = 10.0 ** (math.floor(math.log10(abs(value))) - 2)

@@ -71,6 +71,8 @@ def dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
             level = np.where(tighter, fraction, level)
             low = np.where(fraction < 0.5, np.maximum(low, probe), low)
         probes = [(low + high + 1) // 2]
+    if np.any(high == _HIGHEST):
+        raise ValueError("y is too large: its squares overflow. Express it in larger units")
     vanishes = high == _LOWEST
     require_no_underflow(vanishes, y, (y.d + 1) // 2)
     return np.where(vanishes, 0.0, np.ldexp(1.0, high)), level

@@ -87,6 +87,8 @@ class Design:
 
     def centred(self, x: FloatArray) -> FloatArray:
         """Rows less the mean of their stratum."""
+        if len(self.strata) == 1:
+            return np.asarray(x - x.mean(axis=0))
         result = np.array(x, dtype=np.float64)
         for at in self.strata:
             result[at] -= result[at].mean(axis=0)

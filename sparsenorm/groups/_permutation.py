@@ -67,8 +67,8 @@ class _SquaredScores:
 
     def common_ratio(self, labels: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """t^2 / dof, the log of a variance ratio that all features share, and its effect on t^2."""
-        (odds, second, first) = self._parts(labels)
-        (m, n) = self._sizes
+        odds, second, first = self._parts(labels)
+        m, n = self._sizes
         if min(m, n) == 1:
             return odds, np.zeros((len(odds), 1)), np.ones(odds.shape)
         second /= first
@@ -87,8 +87,8 @@ class _SquaredScores:
         )
 
     def welch(self, labels: FloatArray) -> FloatArray:
-        (odds, second, first) = self._parts(labels)
-        (m, n) = self._sizes
+        odds, second, first = self._parts(labels)
+        m, n = self._sizes
         a = second / (m * (m - 1))
         b = first / (n * (n - 1))
         dof = (a + b) ** 2 / (a**2 / (m - 1) + b**2 / (n - 1))

@@ -6,6 +6,7 @@ only ever raises the p-value, so Proposition S13 still holds. All of it is empir
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from sparsenorm.groups._design import Design
 
 _MOST_DRAWS = 499
 _SHUFFLES = 50
+_AT_ONCE = 2**15  # Values.
 _LEAST_RATIO = 1.25  # Closer spreads hardly move the level.
 _LEAST_GAP = 1.3  # Standard deviations of the shuffles, by which the groups must differ.
 _FEWEST = 4  # Samples of the narrow group in a stratum. Fewer show mostly the wide group's noise.
@@ -36,17 +38,29 @@ def _is_skewed(residuals: FloatArray) -> bool:
     return bool(np.mean(_skewness(residuals) ** 2) > bar)
 
 
-def _log_ratio(residuals: FloatArray, second: NDArray[np.bool_]) -> float:
-    """The second group's spread over the first's, in the median over the features."""
-    floor = 1e-3 * residuals.std(axis=0) + 1e-12
-    first_sd, second_sd = (residuals[group].std(axis=0) + floor for group in (~second, second))
-    return float(np.median(np.log(second_sd / first_sd)))
+def _log_ratios(studies: FloatArray, second: NDArray[np.bool_], d: int) -> FloatArray:
+    """The second group's spread over the first's, in the median over each study's d features."""
+    members = np.array([~second, second, np.ones(len(second))])
+    members /= members.sum(axis=1, keepdims=True)
+    variances = members @ studies**2 - (members @ studies) ** 2
+    first_sd, second_sd, whole_sd = np.sqrt(np.maximum(variances, 0))
+    floor = 1e-3 * whole_sd + 1e-12
+    logs = np.log((second_sd + floor) / (first_sd + floor))
+    return np.asarray(np.median(logs.reshape(-1, d), axis=1))
+
+
+def _side_by_side(studies: Iterator[FloatArray], size: int) -> Iterator[FloatArray]:
+    """Small studies, of this many values each, joined as further features. That is quicker."""
+    while some := list(islice(studies, max(1, _AT_ONCE // size))):
+        yield np.hstack(some)
 
 
 def _residuals(x: FloatArray, design: Design) -> FloatArray:
     """What least squares leaves, once it has fitted the strata and the groups."""
     unit = design.contrast / np.linalg.norm(design.contrast)
-    return np.asarray(design.centred(x) - np.outer(unit, unit @ x))
+    residuals = design.centred(x)
+    residuals -= unit[:, None] * (unit @ x)
+    return residuals
 
 
 def _skewed_residuals(x: FloatArray, design: Design) -> FloatArray:
@@ -60,10 +74,11 @@ def _skewed_residuals(x: FloatArray, design: Design) -> FloatArray:
     return residuals
 
 
-def _welch(x: FloatArray, design: Design) -> FloatArray:
+def _welch(x: FloatArray, design: Design, d: int) -> FloatArray:
     """The sum and the largest of the squared z-scores, for each sign of the difference.
 
-    Skew inflates one sign only. A fold change has the other, and so keeps its power.
+    There is a row for each study of d features. Skew inflates one sign only. A fold change
+    has the other, and so keeps its power.
     """
     members = np.array([~design.second, design.second], dtype=float)
     dofs = members @ (1 - design.leverage[:, None])
@@ -72,7 +87,8 @@ def _welch(x: FloatArray, design: Design) -> FloatArray:
     dof = parts.sum(axis=0) ** 2 / np.sum(parts**2 / dofs, axis=0)
     t = design.contrast @ x / np.sqrt(parts.sum(axis=0))
     squares = (dof - 0.5) * np.log1p(t**2 / dof) * np.array([t > 0, t < 0])
-    return np.concatenate([squares.sum(axis=1), squares.max(axis=1)])
+    squares = squares.reshape(2, -1, d)
+    return np.concatenate([squares.sum(axis=2), squares.max(axis=2)]).T
 
 
 def _null_groups(
@@ -81,13 +97,16 @@ def _null_groups(
     """Studies with equal means, or none unless the samples are skewed and the spreads differ."""
     second = design.second
     residuals = _skewed_residuals(x, design)
-    seen = _log_ratio(residuals, second)
+    d = x.shape[1]
+    (seen,) = _log_ratios(residuals, second, d)
     pool = residuals / np.where(second, np.exp(seen), 1)[:, None]
     if not _is_skewed(pool):
         return
     # A small group of skewed samples looks narrower than it is. Shuffles show by how much.
-    shuffled = (_skewed_residuals(rng.permutation(pool), design) for _ in range(_SHUFFLES))
-    usual = [_log_ratio(rows, second) for rows in shuffled]
+    shuffles = _side_by_side((pool[rng.permutation(len(x))] for _ in range(_SHUFFLES)), x.size)
+    usual = np.hstack(
+        [_log_ratios(_skewed_residuals(some, design), second, d) for some in shuffles]
+    )
     log_ratio = seen - np.mean(usual)
     if abs(log_ratio) < max(_LEAST_GAP * np.std(usual), np.log(_LEAST_RATIO)):
         return
@@ -98,7 +117,7 @@ def _null_groups(
     pool = (residuals / spreads)[pooled]
     pool -= pool.mean(axis=0)
     for _ in range(draws):
-        yield spreads * rng.choice(pool, len(x))
+        yield spreads * pool[rng.integers(len(pool), size=len(x))]
 
 
 def _null_pairs(
@@ -110,7 +129,7 @@ def _null_pairs(
     feature has too few of them to show its law, so each keeps only its ranks, in the law of all.
     """
     differences = x[design.second] - x[~design.second]
-    (n, d) = differences.shape
+    n, d = differences.shape
     medians = np.median(differences, axis=0)
     centred = differences - medians
     if not _is_skewed(centred):
@@ -157,10 +176,12 @@ def pvalue_if_skewed(x: FloatArray, design: Design, draws: int, seed: int, pvalu
     if not x.size:
         return 0.0
     studies = null_studies(x, design, min(draws, _MOST_DRAWS), np.random.default_rng(seed))
-    null = np.array([_welch(study, design) for study in studies])
-    if not len(null):
+    d = x.shape[1]
+    parts = [_welch(some, design, d) for some in _side_by_side(studies, x.size)]
+    if not parts:
         return 0.0
-    reaching = np.sum(null >= _welch(x, design), axis=0)
+    null = np.vstack(parts)
+    reaching = np.sum(null >= _welch(x, design, d), axis=0)
     if not reaching.min():
         return 0.0
     return float(min(1, *((1 + reaching) / (1 + len(null)) / _SHARES)))

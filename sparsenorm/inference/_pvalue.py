@@ -246,7 +246,7 @@ def signal_test(
     True
     """
     values = y if isinstance(y, Scores) else checks.observations(y)
-    (cov, notes) = aligned(y, cov)
+    cov, notes = aligned(y, cov)
     variances = by_label(y, -1, "variances", variances)
     knows_dependence = rho is not None or cov is not None
     tails = Tails.of(margins, sigma, knows_dependence)

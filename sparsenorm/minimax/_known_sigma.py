@@ -226,7 +226,7 @@ def radius_bounds(*, s: int, d: int, rho: float, eta: float) -> tuple[float, flo
     >>> [round(x) for x in minimax.radius_bounds(s=100, d=10**8, rho=10**6, eta=0.1)]
     [48, 251]
     """
-    (s, d, rho) = checks.sizes(s, d, rho)
+    s, d, rho = checks.sizes(s, d, rho)
     eta = checks.probability("eta", eta)
     tallest = math.sqrt(2 * math.log(max(1, most_blocks(s, d, spare(d, rho)))))
     margin = math.sqrt(-2 * math.log1p(-eta))

@@ -185,7 +185,7 @@ class Counts:
             """Each signal groups the blocks in its own way, and so has draws of its own."""
             if pattern not in drawn:
                 blocks = self._blocks[pattern]
-                (start, detail) = seeds[pattern].spawn(2)
+                start, detail = seeds[pattern].spawn(2)
                 rng = np.random.default_rng(start)
                 listed = rng.standard_normal((n, blocks.listed))
                 binned = [Normals(count, n, rng) for _, count in blocks.binned]

@@ -280,3 +280,8 @@ def test_the_dense_estimate_of_a_negative_mean_cosine():
     y, v = np.repeat([0.9, np.pi * 6**0.5], 50), np.ones(100)
     assert reference.characteristic(y, v, 6**-0.5) < 0
     close(estimators.noise_variance_dense(y, s=1, rho=10), reference.dense_variance(y, v, 1, 10))
+
+
+def test_a_median_square_beyond_the_last_power_of_two_is_refused():
+    with pytest.raises(ValueError, match="too large"):
+        estimators.noise_variance_sparse([1e154, 1.1e154, 1.2e154])
