@@ -33,7 +33,7 @@ test-slow: .venv/ready
 	$(PYTEST) -m slow --dist worksteal
 	$(BIN)/sparsenorm reproduce $(OTHER_MODEL) --out build/other-model
 	$(BIN)/python -m docs.site build/site
-	$(BIN)/tox
+	$(BIN)/tox -e floors,citation,workflow
 
 paper: .venv/ready
 	$(BIN)/python -m paper.build

@@ -44,7 +44,7 @@ def _findings(data: dict[str, Any]) -> str:
 
 
 def _parameters() -> str:
-    """The parameters that notebooks share, once, and then those that only one has."""
+    """The parameters that notebooks share."""
     declared = {path.stem.partition("_")[0]: ipynb.declared(path) for path in own_notebooks(ROOT)}
     shared = []
     for name, meaning in _SHARED.items():
@@ -54,14 +54,7 @@ def _parameters() -> str:
                 users.setdefault(repr(found[name].default), []).append(label)
         defaults = "; ".join(f"`{value}` in {', '.join(labels)}" for value, labels in users.items())
         shared.append(f"`{name}` | {meaning} | {defaults}")
-    own = [
-        f"{label} | `{name}` | `{default!r}` | {meaning}"
-        for label, found in declared.items()
-        for name, (_, default, meaning) in found.items()
-        if name not in _SHARED
-    ]
-    tables = [("name | meaning | default", shared), ("notebook | name | default | meaning", own)]
-    return "\n".join(table(*parts) for parts in tables)
+    return table("name | meaning | default", shared)
 
 
 def _filled(page: Path, text: str) -> bytes:

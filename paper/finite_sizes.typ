@@ -64,6 +64,6 @@ $d e^(h^2) + 2 e^(h^2 + h max abs(theta_i)) (G + s)$, and at most its first term
   `minimax.matched_priors`, with $m = floor(rho^2 \/ d)$. The scores left over form one more block, with no signal. $cal(A)$ is the $p$-th power of one score's affinity, times that block's.
 ]
 
-These priors bear out *the logarithm in Theorem 8*. At $d = 10^12$ and $s = d \/ 10$, they give a lower bound of
+The paper's lower bound in Theorem 8 rests on the construction of Comminges, Collier, Ndaoud and Tsybakov @comminges for independent noise. These priors bear out *the logarithm in Theorem 8*. At $d = 10^12$ and $s = d \/ 10$, they give a lower bound of
 #measured("F", "many_low") to #measured("F", "many_high") times $phi.alt^*$ as $s \/ rho$ goes from 10 to $10^5$. The bound from spikes of one height falls from
 #measured("F", "one_first") to #measured("F", "one_last"). Over that range the logarithm grows only fivefold, so this is evidence and no proof.

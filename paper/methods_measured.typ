@@ -40,7 +40,7 @@ Without $sigma$ it can need far more signal, above all for a broad signal or a s
 
 == Heavy tails
 
-Taken for Gaussian, heavy tails remove our gain. Told the margin, our estimate has #measured("H", "heavy_gain") times the paper's worst error, in the geometric mean over #measured("H", "heavy_cases") cases at $d = 2000$ (@heavyfield).
+Taken for Gaussian, heavy tails remove our gain. Told the margin, the clipped count has #measured("H", "heavy_gain") times the worst error that it has when it takes the margin for Gaussian, in the geometric mean over #measured("H", "heavy_cases") cases at $d = 2000$ (@heavyfield).
 If $sigma$ is left out, the tails are fitted to the middle of the scores. That keeps the level (@selfcheck) at a cost in power (@defaultpower), and is not proved.
 
 #measured-table("H", "heavy_field", size: 8pt)[Each method's worst error over that of our estimate, which alone is told the margin. Below 1, that method wins. For up to 4 degrees of freedom the standard errors are only a rough guide.] <heavyfield>

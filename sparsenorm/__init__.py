@@ -2,7 +2,7 @@
 
 An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778).
 
-The paper's formulas are about 550 lines of code, a twentieth of the package. They are in
+The paper's formulas are a twentieth of the package. They are in
 `estimators`, `rates`, `lower_bounds` and `gaussian`, and its noise is in `covariance`.
 
 The rest is ours. The functions at this level are for use on data, and come from `inference` and
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         signal_test,
     )
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "analyze",

@@ -102,6 +102,7 @@ def methods(
         Names, or module:function, separated by commas; or "default". LABEL= in front of one sets
         its label. A reader's function takes the draws, one in each row, and then any of `s`,
         `rho`, `sigma`, `d`, `variances` and `margins` that it names, or all with `**kwargs`.
+        If it passes those on to a function that refuses one, it is called again without that one.
     example : examples.Example
         The setting.
     sigma : float

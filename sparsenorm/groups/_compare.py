@@ -202,6 +202,24 @@ def compare_groups(
     Its interval is approximate, and unbounded with fewer than 6 samples. If the features have
     heavy tails, both are None.
 
+    With unequal spreads, :math:`\sigma_j` leans toward the larger group. For pairs it is that of
+    the differences over :math:`\sqrt 2`. A feature that separates the groups perfectly counts in
+    the p-value, but not in the effect.
+
+    Limits that we measured:
+
+    - Tails that are too mild to withhold the effect still raise it, by about a quarter for
+      Student's law on 3 degrees in 8 against 8. The interval's low end allows for that. Heavier
+      tails can defeat it with about five samples a group.
+    - With a handful of features, or features that all move as one, the high end is too low more
+      often than it should be.
+    - The bootstrap costs power, above all where the wider group has the lower mean. With under ten
+      skewed pairs, or correlated skewed features, false alarms can still reach about 0.1 at 0.05.
+
+    Both intervals reach down to 0 whenever the test finds nothing. `norm` tends to be too low,
+    since z-scores compress strong effects, and the estimate subtracts a penalty for noise.
+    `normal_log10_pvalue` has no floor, but can be far too small in small or skewed groups.
+
     Examples
     --------
     >>> import sparsenorm as sn

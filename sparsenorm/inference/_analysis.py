@@ -111,6 +111,11 @@ def analyze(
 
     If Gaussian noise and the noise that the scores show give different verdicts, the first warning
     gives the other one. Without `sigma`, zeros that are too many for rounding are left out.
+    One or two codes for missing values, such as -999, pass for signal.
+
+    Twenty or more scores on a visible grid get the p-value and the interval that hold whatever
+    digits were lost. Rounding to a few significant digits is not noticed, and without `sigma` it
+    can raise false alarms. A few scores outside a factor that all others share pass for signal.
 
     Examples
     --------

@@ -235,7 +235,15 @@ def signal_test(
     the sum of squares. It is valid in finite samples for every Gaussian covariance whose Frobenius
     norm is at most `rho` (Proposition S4). Propositions S5 and S6 cover an unknown sigma and a
     known covariance. For other known margins the test is applied to the normal scores of `y`, and
-    stays valid (Proposition S27).
+    stays valid (Proposition S27). Its dependence must be Gaussian, as in `covariance.Copula`, so a
+    random scale that all scores share is not covered. For raw t-statistics on :math:`\nu` degrees
+    of freedom, `sigma` is :math:`\sqrt{\nu / (\nu - 2)}`. Without `sigma`, `log10_pvalue` then has
+    a floor, set by the error in sigma.
+
+    The exact tail under `cov` needs its eigenvalues. Above d = 3000 they are found only for a dense
+    matrix, blocks with unit variances, and purely factor noise. Other models get a bound. Without
+    `sigma` the analytic p-value is cautious, so strong evidence often shows as just over 0.002. To
+    reuse one simulation, keep an `inference.NullSample.of_signal_test`.
 
     Examples
     --------

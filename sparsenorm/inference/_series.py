@@ -100,7 +100,9 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
     .. math:: \hat\rho^2 = d \cdot \mathrm{mean}(I^2) / 2.
 
     This is empirical, and needs short memory. Long memory, or spikes at many positions, make the
-    estimate too low. Heavy tails need `margins`, whatever rho is. Notebook H measures these.
+    estimate too low. Strong correlation needs about 1000 values. A smooth or periodic signal makes
+    it too high, which costs power. Heavy tails need `margins`, whatever rho is. Notebook H measures
+    these.
 
     Examples
     --------

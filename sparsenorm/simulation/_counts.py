@@ -3,6 +3,10 @@
 With all-ones blocks, the data is one normal for each block, counted many times. Equicorrelated
 noise is independent noise plus a shift that all coordinates share. `_groups` sorts the blocks into
 groups that hold the same signal, and `_normals` draws a group without listing it.
+
+Methods and heights share the counts, but not the positions inside a bin that a threshold has split.
+Each shape and placement has draws of its own. Cosines are served for u sigma up to 8. Those of
+`estimate_norm` go past that only on draws where its median has collapsed, and are then rough.
 """
 
 import math

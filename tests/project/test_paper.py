@@ -144,6 +144,6 @@ def test_the_index_has_every_statement_and_names_functions_that_exist(statements
 
 def test_the_readme_lists_the_notebooks_in_the_order_of_their_links(root):
     listed = re.findall(
-        r"\| \[\w+\. [^]]*\]\(notebooks/(.*?)\)", (root / "README.md").read_text("utf-8")
+        r"- \[\w+\. [^]]*\]\(notebooks/(.*?)\)", (root / "README.md").read_text("utf-8")
     )
     assert listed == (root / "notebooks" / "contents.txt").read_text().split()

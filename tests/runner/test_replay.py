@@ -77,8 +77,11 @@ def test_a_folder_of_release_0_5_replays_and_is_redrawn(root, tmp_path, monkeypa
     assert {
         x: y for x, y in kept.items() if "figures/comparison" not in x
     }.items() <= tiny.contents(Path("run")).items()
-    for folder in ("results", "run"):
-        pd.testing.assert_frame_equal(results.read(folder).tables["comparison"], stored)
+    pd.testing.assert_frame_equal(results.read("run").tables["comparison"], stored)
+    again = results.read("results").tables["comparison"]  # It is searched on other draws.
+    for method in stored.columns[1::2]:
+        errors = (again[f"{method}_se"] ** 2 + stored[f"{method}_se"] ** 2) ** 0.5
+        assert ((again[method] - stored[method]).abs() < 4 * errors).all()
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,13 @@ def test_a_sweep_on_a_cluster_uses_the_readers_module_as_it_now_is(tmp_path, mon
         for guess in (1000, 20_000):
             Path("mine.py").write_text(f"def f(y, s):\n    return 0 * y[:, 0] + {guess} * s")
             assert main([*command, "-p", "scheduler", cluster.scheduler_address]) == 0
-            risks = results.read("results").tables["worst_case"].risk
+            risks = (
+                results.read("results")
+                .tables["your_experiment"]
+                .query("x == 0")
+                .dropna(subset="se")
+                .y
+            )
             assert risks.tolist() == [(2 * guess) ** 2, (3 * guess) ** 2]
 
 
