@@ -72,7 +72,9 @@ def sum_of_squares(block: FloatArray) -> FloatArray:
 
 
 def count_true(mask: NDArray[np.bool_]) -> IntArray:
-    """Each row's number of true entries. Both routes are several times faster than a sum."""
+    """Each row's number of true entries. These routes are several times faster than a sum."""
     if len(mask) == 1:
         return np.array([np.count_nonzero(mask)])
+    if mask.shape[1] == 1:
+        return mask[:, 0].astype(np.intp)
     return np.asarray(np.bitwise_count(np.packbits(mask, axis=1)).sum(axis=1, dtype=np.intp))

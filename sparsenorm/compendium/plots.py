@@ -125,6 +125,7 @@ def show(figure: Figure, name: str) -> None:
         The name of the files.
     """
     image = rendered(figure, "png")
+    figure.set_layout_engine("none")  # The other formats keep this layout, which saves its time.
     record = {"figure": name, "numbers": packed(numbers_behind(figure))}
     for kind in os.environ.get(FORMATS, "").split():
         # The digest ties a vector figure to the picture in the notebook, which nbval validates.

@@ -42,11 +42,11 @@ def _log_ratios(studies: FloatArray, second: NDArray[np.bool_], d: int) -> Float
     """The second group's spread over the first's, in the median over each study's d features."""
     members = np.array([~second, second, np.ones(len(second))])
     members /= members.sum(axis=1, keepdims=True)
-    variances = members @ studies**2 - (members @ studies) ** 2
+    variances = members @ (studies * studies) - (members @ studies) ** 2
     first_sd, second_sd, whole_sd = np.sqrt(np.maximum(variances, 0))
     floor = 1e-3 * whole_sd + 1e-12
-    logs = np.log((second_sd + floor) / (first_sd + floor))
-    return np.asarray(np.median(logs.reshape(-1, d), axis=1))
+    ratios = np.sort(((second_sd + floor) / (first_sd + floor)).reshape(-1, d), axis=1)
+    return np.asarray(np.log(ratios[:, (d - 1) // 2] * ratios[:, d // 2]) / 2)
 
 
 def _side_by_side(studies: Iterator[FloatArray], size: int) -> Iterator[FloatArray]:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from sparsenorm import rates
@@ -19,6 +18,7 @@ from sparsenorm._core.clipping import clipped_count_norm
 from sparsenorm._core.excess import clipped, excesses, null_moments
 from sparsenorm._core.labels import by_label
 from sparsenorm._core.margins import GAUSSIAN
+from sparsenorm._core.roots import root
 from sparsenorm._core.scores import PerRow, Scores, Vectors, scores, takes_scores
 from sparsenorm.inference._constants import FITTED, InferenceConstants
 from sparsenorm.inference._inputs import dependence
@@ -47,7 +47,7 @@ def _balanced(s: int, rho: float, trace: float, sigma_error: float, balance: flo
         let_in = min(rho * sd + sigma_error * trace * (mean + t * tail), trace * mean)
         return let_in - balance * s * t
 
-    return float(scipy.optimize.brentq(surplus, 0, 200, xtol=1e-14))
+    return root(surplus, 0, 200, 2e-13)
 
 
 @lru_cache(maxsize=1024)

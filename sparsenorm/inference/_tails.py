@@ -7,10 +7,10 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import scipy
 from scipy import special
 
 from sparsenorm._core.checks import FloatArray
+from sparsenorm._core.roots import root
 
 _NODES, _WEIGHTS = special.roots_genlaguerre(40, 2)
 
@@ -47,7 +47,7 @@ def _energy_quantile(level: float, steps: int) -> float:
     def gap(x: float) -> float:
         return float(log_energy_tail(np.array(x), 1.0, 2 ** (-steps / 16))) - math.log(level)
 
-    return float(scipy.optimize.brentq(gap, 0, 10 - 3 * math.log(level), xtol=1e-10)) + 1e-9
+    return root(gap, 0, 10 - 3 * math.log(level), 1e-10) + 1e-9
 
 
 def energy_quantile(level: float, rho: float, max_eigenvalue: float) -> float:

@@ -95,14 +95,18 @@ class Normals:
             return np.where(z > 0, self._size, 0)
         z = np.clip(z, -REACH, REACH)
         at = _bin(z)
-        left = self._cuts <= z
-
-        def nearest(asked: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[np.ndarray]:
-            stacks = (np.where(left, asked, low), [low]), (np.where(left, high, asked), [high])
-            return [np.concatenate(stacks[0]).max(axis=0), np.concatenate(stacks[1]).min(axis=0)]
-
-        low, high = nearest(self._cuts, _EDGES[at], _EDGES[at + 1])
-        under, over = nearest(self._below, *(self._cumulative[self._rows, at + i] for i in (0, 1)))
+        low = _EDGES[at]
+        high = _EDGES[at + 1]
+        under = self._cumulative[self._rows, at]
+        over = self._cumulative[self._rows, at + 1]
+        if len(self._cuts):  # An earlier question may have narrowed the bin.
+            left = self._cuts <= z
+            before = np.where(left, self._cuts, -np.inf).argmax(axis=0), self._rows
+            after = np.where(left, np.inf, self._cuts).argmin(axis=0), self._rows
+            low = np.where(left[before], np.maximum(low, self._cuts[before]), low)
+            under = np.where(left[before], np.maximum(under, self._below[before]), under)
+            high = np.where(left[after], high, np.minimum(high, self._cuts[after]))
+            over = np.where(left[after], over, np.minimum(over, self._below[after]))
         share = np.minimum(_mass(low, z) / np.maximum(_mass(low, high), 1e-300), 1)
         found: IntArray = under + self._rng.binomial(over - under, share)
         self._cuts = np.vstack([self._cuts, z])

@@ -10,6 +10,7 @@ import tomllib
 
 import grimp
 import nbformat
+import numpy as np
 import papermill
 import pytest
 import yaml
@@ -131,3 +132,19 @@ def test_importing_the_library_loads_no_plotting_or_jupyter():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"matplotlib", "seaborn", "IPython", "papermill"} & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        ("--help", {"numpy", "scipy", "pandas"}),
+        ("analyze z.txt", {"scipy.optimize", "scipy.sparse", "scipy.stats", "scipy.linalg"}),
+    ],
+)
+def test_the_command_loads_no_more_than_it_needs(tmp_path, arguments, unwanted):
+    np.savetxt(tmp_path / "z.txt", np.random.default_rng(0).standard_normal(1000))
+    command = [sys.executable, "-X", "importtime", "-m", "sparsenorm", *arguments.split()]
+    log = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "sparsenorm.cli" in loaded
+    assert not {name for name in loaded for x in unwanted if f"{name}.".startswith(f"{x}.")}
