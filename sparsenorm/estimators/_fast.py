@@ -60,7 +60,7 @@ def dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
         guess = np.log2(y.rough_median())
     centre = np.clip(np.nan_to_num(guess), _LOWEST + 1, _HIGHEST - 1).round().astype(int)
     low = np.full_like(centre, _LOWEST - 1)
-    high = np.full_like(centre, _HIGHEST)
+    high = np.full_like(centre, _HIGHEST + 1)
     level = np.ones(centre.shape)
     probes = [centre - 1, centre, centre + 1]
     while np.any(high - low > 1):
@@ -70,8 +70,8 @@ def dyadic_median(y: Scores) -> tuple[FloatArray, FloatArray]:
             high = np.where(tighter, probe, high)
             level = np.where(tighter, fraction, level)
             low = np.where(fraction < 0.5, np.maximum(low, probe), low)
-        probes = [(low + high + 1) // 2]
-    if np.any(high == _HIGHEST):
+        probes = [np.minimum((low + high + 1) // 2, _HIGHEST)]
+    if np.any(high > _HIGHEST):
         raise ValueError("y is too large: its squares overflow. Express it in larger units")
     vanishes = high == _LOWEST
     require_no_underflow(vanishes, y, (y.d + 1) // 2)

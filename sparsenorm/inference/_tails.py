@@ -12,7 +12,16 @@ from scipy import special
 from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.roots import root
 
-_NODES, _WEIGHTS = special.roots_genlaguerre(40, 2)
+
+def _laguerre_rule(n: int) -> tuple[FloatArray, FloatArray]:
+    """Gauss's nodes and weights for x^2 exp(-x). scipy's own would import scipy.linalg."""
+    k = np.arange(n)
+    nodes = np.linalg.eigvalsh(np.diag(2.0 * k + 3) + np.diag(np.sqrt(k * (k + 2))[1:], -1))
+    weights = (n + 2) * nodes / ((n + 1) * special.eval_genlaguerre(n + 1, 2, nodes) ** 2)
+    return np.asarray(nodes, np.float64), weights
+
+
+_NODES, _WEIGHTS = _laguerre_rule(40)
 
 
 def log_max_tail(x: FloatArray, d: int) -> FloatArray:

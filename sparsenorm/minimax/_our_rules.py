@@ -33,7 +33,7 @@ def our_rules(s: int, d: int, rho: float) -> dict[str, ExcessRule]:
 def quick_search(
     study: Study, s: int, d: int, rho: float, rules: Mapping[str, ExcessRule]
 ) -> Search:
-    """Equal spikes around the threshold, where these rules peak.
+    """Equal spikes around the threshold, where these rules peak, on twice the draws.
 
     The survey's noises suffice: moving on to their neighbours adds only about a percent.
     """
@@ -41,4 +41,5 @@ def quick_search(
     around = tau + _OFFSETS * min(1, math.sqrt(rho / s))
     in_one_block = [1, 1.5, 2.2, 3.3] if s > rho else []  # A block then holds only some spikes.
     heights = np.unique([0, tau / 2, *around[around > 0], *in_one_block]).tolist()
-    return Search(study, Quick(s, rules), list(rules), _PATTERNS, heights, steps=())
+    more = Study(2 * study.replications, study.seed)
+    return Search(more, Quick(s, rules), list(rules), _PATTERNS, heights, steps=())

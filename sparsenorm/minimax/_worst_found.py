@@ -149,8 +149,8 @@ def worst_found(
     positions of the scores in their own way.
 
     Where a study draws counts in place of vectors, the blocks have one sign and full correlation.
-    The default rules are always drawn like that, with equal spikes. To try the rest
-    on them, give them as `method`.
+    The default rules are always drawn like that, with equal spikes and twice the draws. To try
+    the rest on them, give them as `method`.
 
     Examples
     --------

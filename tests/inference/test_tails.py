@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp, mpf
 from scipy import integrate, stats
+from scipy.special import roots_genlaguerre
 
 from sparsenorm.inference import _tails
 from sparsenorm.inference._setting import eigenvalue_bound
@@ -79,3 +80,7 @@ def test_the_count_bound_holds_for_all_ones_blocks(blocks):
     q = np.geomspace(1e-4, 3, 50)
     exact = stats.binom.sf(np.ceil(0.72 * blocks) - 1, blocks, stats.chi2.cdf(q**2, 1))
     assert np.all(exact <= np.exp(_tails.log_count_tail(q, 72, 100, 100 / blocks**0.5)))
+
+
+def test_the_laguerre_rule_is_scipys():
+    np.testing.assert_allclose(_tails._laguerre_rule(40), roots_genlaguerre(40, 2), rtol=1e-9)

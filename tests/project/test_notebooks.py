@@ -53,7 +53,8 @@ def test_every_suggested_command_runs(command, tmp_path, monkeypatch):
     assert program == "sparsenorm"
     if arguments[1] != "C":
         arguments += ["-p", "replications", "50"]
-        if arguments[1] != "Bb" and "-p d 1e12" not in command:  # Those cost little already.
+        is_cheap = arguments[1] == "Bb" or "-p d 1e12" in command or "--sweep d" in command
+        if not is_cheap:
             arguments += ["-p", "d", "400"]
     monkeypatch.chdir(tmp_path)
     assert main(arguments) == 0
@@ -85,13 +86,21 @@ def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
     assert len(tables) > 25
     assert tables.items() <= again.items()
     assert first.items() <= redrawn.items()
-    added = {f"s={s}/figures/your_experiment.pdf" for s in (5, 20, 80)}
+    added = {f"d={d}/figures/your_experiment.pdf" for d in (100, 400, 1600)}
     assert set(redrawn) - set(first) == added | {"figures/comparison.svg"}
 
     def table(name):
         return pd.read_csv(tmp_path / f"{name}.csv")
 
-    assert list(table("study/tables/comparison"))[1::2] == ["printed", "yours: top squares"]
+    norms = table("study/tables/comparison")
+    assert list(norms)[1::2] == ["Paper", "Mine", "lower_bound", "rate"]
+    spikes = (norms.d**0.4).round()
+    np.testing.assert_allclose(norms.rate, spikes * np.log1p(norms.d**1.5 / spikes**2))
+    for row, s in zip(norms.itertuples(), spikes.astype(int), strict=True):
+        # The worst case of the s largest squares is independent noise with no signal.
+        squares = np.sort(covariance.Identity(row.d).sample(4000, 0) ** 2)[:, -s:]
+        assert row.Mine == pytest.approx((squares - 1).sum(axis=1).mean(), rel=0.03)
+        assert row.lower_bound < row.Mine < row.Paper
     # The 100 blocks are independent, and Sidak's rule takes them for 1000 scores.
     alarms = table("tests/tables/comparison_false_alarms")
     assert all(abs(alarms.Sidak - (1 - 0.95**0.1)) < 4 * np.sqrt(0.005 / 2000))
@@ -109,10 +118,11 @@ def test_the_manuals_worked_example_down_to_a_pdf(tmp_path, pdflatex):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_the_worked_example_interrupted_resumed_copied_and_edited(tmp_path):
-    module, command, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
+    module, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
     (here := tmp_path / "here").mkdir()
     (here / "mine.py").write_text(module)
-    command = [sys.executable, "-m", *shlex.split(command.splitlines()[0])]
+    options = "-p d 1000 -p replications 200 -p methods printed,mine:top_squares --sweep s 5 20 80"
+    command = [sys.executable, *f"-m sparsenorm reproduce D {options} --out study".split()]
 
     def run(folder, *more):
         done = subprocess.run([*command, *more], cwd=folder, capture_output=True, text=True)
@@ -142,10 +152,12 @@ def test_the_worked_example_interrupted_resumed_copied_and_edited(tmp_path):
     said, copied = run(there, "--resume")
     assert "3 kept, 0 to run" in said
     pd.testing.assert_frame_equal(copied, mine)
-    (there / "mine.py").write_text("def top_squares(y, s):\n    return 0 * y[:, 0] + 1000 * s")
+    (there / "mine.py").write_text(
+        "def top_squares(y, s):\n    return (y**2).sum(axis=1) ** 0.5 + s"
+    )
     said, edited = run(there, "--resume")
     assert "0 kept, 3 to run" in said
-    assert edited.risk.tolist() == [5000**2, 20_000**2, 80_000**2]
+    np.testing.assert_allclose(edited.risk, (1000**0.5 + edited.s) ** 2, rtol=0.02)
 
 
 def test_groups_called_yes_and_no_in_a_parameter_file(tmp_path, monkeypatch):
@@ -181,7 +193,7 @@ def test_a_readers_matrix_signal_and_function_through_bare_papermill(tmp_path):
     )
     assert "d = 30 scores and s = 2 spikes" in text
     assert "scaled to unit variances" in text
-    assert "| yours: nothing | 6.25 |" in text
+    assert "| yours: nothing (unbounded) | 6.25 |" in text
     row = pd.read_csv(tmp_path / "t.csv").set_index("method").loc["yours: nothing"]
     assert row.risk == pytest.approx((row.norm / 2) ** 2)
     assert row.rho == pytest.approx(covariance.AR1(30, 0.5).frobenius_norm)

@@ -47,7 +47,7 @@ def test_notebooks_that_run_together_give_the_bytes_of_each_alone(clone, capsys)
     tiny.listed(first.parent)
     assert main(["reproduce"]) == 0
     together = contents(clone)
-    assert len(together) == 7
+    assert len(together) == 8
     assert main(["reproduce", "1"]) == main(["reproduce", "2"]) == 0
     assert contents(clone) == together
     capsys.readouterr()
