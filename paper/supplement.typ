@@ -35,8 +35,8 @@
 = Limits
 
 - *Our reading was limited.* For most earlier works we could open only the abstract. The classical results that we credit by name alone, we know only as others cite them.
-- *A simulation cannot prove a theorem.* Our searches cover spikes of one height, in up to two placements,
-  under the covariances named in each notebook. Four shapes of unequal heights were no worse where we tried them.
+- *A simulation cannot prove a theorem.* Most of our searches cover spikes of one height, in a few placements,
+  under the covariances named in each notebook. Notebook D searches more widely. Four shapes of unequal heights were no worse where we tried them.
   Beyond $d = 10^6$ the noise is independent, equicorrelated or in all-ones blocks. A measured constant is therefore a lower estimate of the true one,
   apart from the upward bias of taking the largest of several noisy figures.
 - *The upper end of the bracket is the worst case found.* The proved bound is several times higher. For independent noise

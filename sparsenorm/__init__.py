@@ -2,7 +2,7 @@
 
 An independent compendium for Wang, Yang and Tsybakov (arXiv:2407.14778).
 
-The paper's formulas are a twentieth of the package. They are in
+The paper's formulas are about 600 lines of code. They are in
 `estimators`, `rates`, `lower_bounds` and `gaussian`, and its noise is in `covariance`.
 
 The rest is ours. The functions at this level are for use on data, and come from `inference` and
@@ -57,4 +57,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return [*__all__, "__version__"]

@@ -48,7 +48,7 @@ def _tau_and_beta(s: int, rho: float) -> tuple[float, float]:
 
 def q_hat(y: Scores, s: int, rho: float, sigma: float) -> FloatArray:
     """Q-hat / sigma^2."""
-    if s > rho:
+    if s > rho:  # Q-hat is the sum of Y_i^2 - sigma^2 Sigma_ii.
         return y.energy(sigma) - y.known.trace
 
     # Q-hat is the sum of Y_i^2 - sigma^2 Sigma_ii beta, over |Y_i| > sigma sqrt(Sigma_ii) tau.

@@ -9,8 +9,6 @@ from sparsenorm._core.checks import FloatArray
 from sparsenorm._core.scores import scores, takes_scores
 from sparsenorm.estimators._fast import dyadic_median, mean_cosine
 
-# The exponents of normal doubles.
-
 
 def chi2_quantile(p: FloatArray | float) -> FloatArray:
     """The inverse of F, the chi-square distribution function with one degree of freedom."""
@@ -21,7 +19,7 @@ def chi2_quantile(p: FloatArray | float) -> FloatArray:
 def t_hat(y: ArrayLike, *, variances: ArrayLike | None = None) -> FloatArray:
     r"""Round the median squared score up to a power of two (Section 3).
 
-    When half of `y` is zero there is no least one. The result is then the infimum, 0, and so is
+    When half of `y` is zero, no power of two is the least. The result is then 0, and so is
     every noise estimate built on it.
 
     Parameters
@@ -202,7 +200,7 @@ def noise_variance_dense(
     t_hat, f_hat = dyadic_median(y)
     u = np.sqrt(lam / np.where(t_hat > 0, t_hat, np.inf))
     phi_hat = mean_cosine(y, u)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore"):  # The logarithm is at most 0, so its size is its negative.
         uncapped = 2 * t_hat / lam * np.abs(np.log(np.abs(phi_hat)))
     sigma2_s = t_hat / chi2_quantile(f_hat)
     return np.asarray(np.minimum(uncapped, 2 * sigma2_s))[()]

@@ -57,12 +57,13 @@ def q_star(
     y: Scores, s: int, rho: float, eta: float | None, correlation_norm: float | None
 ) -> FloatArray:
     """Q*, or Q*_eta if `eta` is given and s <= rho."""
-    trace = y.known.trace
+    trace = y.known.trace  # The sum of the Sigma_ii.
     threshold = tau(s, rho) if eta is None else tau_eta(s, rho, eta)
-    if s > rho:
+    if s > rho:  # Q* is the sum of the Y_i^2, less sigma_D^2 times the trace.
         sigma2_d = noise_variance_dense(y, s=s, rho=rho, correlation_norm=correlation_norm)
         return y.energy() - sigma2_d * trace
 
+    # Q* is the sum of the Y_i^2 over |Y_i| > sigma_S sqrt(Sigma_ii) tau, less its null mean.
     sigma2_s = noise_variance_sparse(y)
     sigma2 = sigma2_s
     if eta is not None:  # Theorem 7 puts a floor under the noise level in the threshold.

@@ -117,7 +117,9 @@ def comparison(
     elif found.pvalue < 100 * floor:
         notes.append(sentence)
     if significant and low == 0:
-        notes.append(INTERVAL_HOLDS_ZERO)
+        notes.append(
+            "The interval for the norm includes 0, since it is more cautious than the test."
+        )
     where = "" if len(design.strata) == 1 else ", within each stratum,"
     defined = (
         "The effect is the root mean square, over the features, of the difference of means "

@@ -100,6 +100,14 @@ def _limits(law: BoundedEnergy, d: int, s: int, alpha: float) -> _Limits:
     )
 
 
+def _without_the_largest(squares: FloatArray, most: int) -> FloatArray:
+    """The sum of the squares less the m largest, for m = 0, 1, ... up to `most`."""
+    rest = max(0, squares.shape[-1] - most - 1)
+    squares = np.partition(squares, rest, axis=-1)
+    rising = np.cumsum(np.sort(squares[..., rest:], axis=-1), axis=-1)
+    return np.asarray((squares[..., :rest].sum(axis=-1, keepdims=True) + rising)[..., ::-1])
+
+
 def _sigma_ceiling(
     y: FloatArray, energies: FloatArray, setting: Setting, largest: float, alpha: float
 ) -> FloatArray:
@@ -132,21 +140,17 @@ def _known_law(y: FloatArray, setting: Setting, model: NoiseModel | None, alpha:
         least = np.maximum(least - error / unit[..., None], 0)
         most = most + error / unit[..., None]
     s = setting.assumed_s if setting.sigma is None else setting.s or setting.d
+    law = _with_margin(energy_law(setting, model), setting)
+    limits = _limits(law, setting.d, s, 0.8 * alpha if setting.sigma is None else alpha)
     squares = most**2
-    if setting.sigma is None:
-        squares.sort(axis=-1)
-    else:  # Only the s largest must come last.
-        squares.partition(setting.d - s, axis=-1)
+    squares.partition(setting.d - s, axis=-1)
     total = squares.sum(axis=-1)
     top = squares[..., -s:].sum(axis=-1)
-    law = _with_margin(energy_law(setting, model), setting)
     if setting.sigma is None:
-        limits = _limits(law, setting.d, s, 0.8 * alpha)
-        energies = np.cumsum(squares, axis=-1)[..., ::-1]
+        energies = _without_the_largest(squares, int(law.trace / limits.largest**2) + 1)
         ceiling = _sigma_ceiling(most, energies, setting, limits.largest, alpha)
         room = total
     else:
-        limits = _limits(law, setting.d, s, alpha)
         ceiling = setting.sigma / unit
         room = total - law.least(0.15 * alpha) * ceiling**2
     bounded = np.isfinite(ceiling)

@@ -36,7 +36,8 @@ def _normal_scores(y: FloatArray) -> FloatArray:
 
 def _periodogram(y: FloatArray) -> FloatArray:
     """That of the normal scores, scaled to mean 1."""
-    power = np.abs(np.fft.rfft(_normal_scores(y))[1:]) ** 2
+    waves = np.fft.rfft(_normal_scores(y))[1:]
+    power = waves.real**2 + waves.imag**2
     return np.asarray(power / power.mean())
 
 
