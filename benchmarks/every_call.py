@@ -108,6 +108,6 @@ def start_up() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "scores.txt")
         np.savetxt(file, np.random.default_rng(0).standard_normal(1000))
-        for options in ("", "--sigma 1 --rho 60"):
+        for options in ("", " --sigma 1 --rho 60"):
             command = run("-m", "sparsenorm", "analyze", str(file), *options.split())
-            yield within(f"`analyze FILE {options}` on 1000 scores, {beside}", command, imports)
+            yield within(f"`analyze{options}` on 1000 scores, {beside}", command, imports)

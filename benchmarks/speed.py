@@ -34,7 +34,7 @@ def kernels() -> Iterator[Row]:
         partial(stats.median_abs_deviation, y),
     )
     without_rho = partial(sn.minimax.estimate_without_rho, y, s=s, sigma=1)
-    yield faster(
+    yield within(
         "`estimate_without_rho`, d = 10^7, beside `numpy.sort`", without_rho, partial(np.sort, y)
     )
     yield "The same, memory", f"{peak_bytes(without_rho) / y.nbytes:.1%} of the input"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import cache
 from itertools import chain, product
 from textwrap import wrap
 from typing import Any
@@ -46,6 +47,7 @@ def _from_parts(sign: str) -> str:
     return forms.get(unicodedata.decomposition(sign).partition(" ")[0], plain)
 
 
+@cache  # pylatexenc builds its rules anew for each call.
 def _character(sign: str) -> str:
     """One character as LaTeX. A control character becomes a space."""
     if sign in _EXCEPTIONS:

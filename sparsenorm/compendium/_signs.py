@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from pylatexenc.latexencode import unicode_to_latex
 
@@ -20,6 +21,7 @@ _PIECES = re.compile(
 )
 
 
+@cache
 def _command(sign: str) -> str:
     """One of the `SIGNS`, for use inside a formula."""
     if sign in _SPELLINGS:

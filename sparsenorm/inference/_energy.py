@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -113,26 +114,28 @@ class ExactEnergy(BoundedEnergy):
         return self._quantile(level, super().least(level))
 
 
+@lru_cache(maxsize=64)
+def _capped(margin: Margin, chance: float) -> tuple[FloatArray, FloatArray]:
+    """The mean, and a bound on the SD, for caps up to the level that has this chance."""
+    chances = np.geomspace(1, chance, 400)
+    caps = margin.quantile(chances) ** 2
+    means = 1 - margin.mean_excess(caps[1:])
+    return means, np.sqrt(np.cumsum(np.diff(caps**2) * chances[:-1]) - means**2)
+
+
 @dataclass(frozen=True)
 class HeavyEnergy(BoundedEnergy):
     """Noise with other margins (Proposition S28). Each square is capped, at some level t."""
 
     margin: Margin
 
-    def _capped(self, chance: float) -> tuple[FloatArray, FloatArray]:
-        """The mean, and a bound on the SD, for caps up to the level that has this chance."""
-        chances = np.geomspace(1, chance, 400)
-        caps = self.margin.quantile(chances) ** 2
-        means = 1 - self.margin.mean_excess(caps[1:])
-        return means, np.sqrt(np.cumsum(np.diff(caps**2) * chances[:-1]) - means**2)
-
     def most_within(self, level: float, chance: float) -> float:
         """`most`, on the event that no size is beyond the margin's quantile at this chance."""
-        means, sds = self._capped(chance)
+        means, sds = _capped(self.margin, chance)
         return float(self.trace * means[-1] + self.rho * sds[-1] * math.sqrt(1 / level - 1))
 
     def least(self, level: float) -> float:
-        means, sds = self._capped(1e-6)
+        means, sds = _capped(self.margin, 1e-6)
         return float(
             np.max(self.trace * means - self.rho * sds * math.sqrt(1 / level - 1), initial=0)
         )

@@ -23,14 +23,18 @@ class NotCentred(UserWarning):
 
 def _normal_scores(y: FloatArray) -> FloatArray:
     """The normal quantiles of the ranks, which spikes hardly change. Ties share their mean rank."""
+    d = len(y)
     order = np.argsort(y)
-    ordered = y[order]
-    ranks = np.arange(0.5, len(y))
+    ordered = y.take(order).astype(np.float64, copy=False)
     if np.any(ordered[1:] == ordered[:-1]):
         counts = np.unique(ordered, return_counts=True)[1]
-        ranks = np.repeat(np.cumsum(counts) - counts / 2, counts)
-    z = np.empty(len(y))
-    z[order] = special.ndtri(ranks / len(y))
+        ordered = np.repeat(special.ndtri((np.cumsum(counts) - counts / 2) / d), counts)
+    else:  # The upper half mirrors the lower.
+        lower = special.ndtri(np.arange(0.5, (d + 1) // 2) / d)
+        ordered[: len(lower)] = lower
+        ordered[-len(lower) :] = -lower[::-1]
+    z = np.empty(d)
+    z.put(order, ordered)
     return z
 
 
@@ -123,9 +127,10 @@ def estimate_series_rho(y: ArrayLike) -> RhoEstimate:
         warnings.warn(text, NotCentred, stacklevel=2)
     d = len(values)
     power = _periodogram(values)
-    squares = np.mean(power**2)
+    squared = power**2
+    squares = squared.mean()
     rho = math.sqrt(d * max(1.0, squares / 2))
     # The delta method, for the logarithm of rho. A low draw understates this error too, so 95%
     # coverage needs about three standard errors.
-    se = np.std(power**2 / (2 * squares) - power) / math.sqrt(len(power))
+    se = np.std(squared / (2 * squares) - power) / math.sqrt(len(power))
     return RhoEstimate(min(rho, d), min(rho * math.exp(3 * se), d), d, 0)
