@@ -111,7 +111,7 @@ Write $hat(Q)$ and $hat(H)$ for $Q$ and $H$ with $tau$ in place of $sigma^2$.
   Let the variances be 1, and let $s <= d \/ 4$. For every $sigma$, and every covariance with $norm(Sigma)_F <= rho$, the estimator $min(U, thick g_W (tau hat(Q)))$ has risk at most $C phi.alt^*$.
 ]
 
-The estimator is multiplied by $k > 0$ when the data are. @only_s shows its error. Its constant is largest near $s = rho$, where a search of the class found a risk of #measured("F", "class_worst") $phi.alt^*$.
+The estimator is multiplied by $k > 0$ when the data are. @only_s shows its error. Its constant was largest near $s = rho$, where a search of the class found a risk of #measured("F", "class_worst") $phi.alt^*$.
 The theorem takes the place of our earlier *Theorem S22*: for $s <= rho$, the simpler $min(U, thick (tau_0 hat(Q)_+)^(1\/2))$, with $tau_0$ in $hat(Q)$, has the rate too. The same proof covers it.
 
 #shown("told_only_s", width: 100%)[Worst squared error over $sigma^2 phi.alt^*$, over the heights of the spikes, under blocks of 10. The control takes $sigma^2$ from the median alone.] <only_s>

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -106,15 +107,23 @@ def _unpack_and_run(packed: bytes) -> Any:
     return function(*job)
 
 
-def _on_cluster(
-    function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]], scheduler: Any
-) -> Iterator[Result]:
+def _connected(address: str) -> Any:
+    """A new client. Dask's greeting can fail an assertion if another client comes or goes then."""
     try:
         from distributed import Client
     except ImportError:
         raise ImportError("scheduler needs Dask: install sparsenorm with its dask extra") from None
+    for _ in range(_RESTARTS):
+        with suppress(AssertionError):
+            return Client(address, set_as_default=False)
+    return Client(address, set_as_default=False)
+
+
+def _on_cluster(
+    function: Callable[..., Result], jobs: Iterable[tuple[Any, ...]], scheduler: Any
+) -> Iterator[Result]:
     own = isinstance(scheduler, str)
-    client: Any = Client(scheduler, set_as_default=False) if own else scheduler
+    client = _connected(scheduler) if own else scheduler
     window = 8 * max(1, sum(client.nthreads().values()))
     pending: deque[Any] = deque()
     try:

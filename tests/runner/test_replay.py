@@ -84,6 +84,15 @@ def test_a_folder_of_release_0_5_replays_and_is_redrawn(root, tmp_path, monkeypa
         assert ((again[method] - stored[method]).abs() < 4 * errors).all()
 
 
+def test_a_folder_of_release_0_6_is_read_and_redrawn(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(root / "tests" / "released" / "0.6.0", tmp_path / "copy"))
+    worst = results.read("run").tables["worst_case"]
+    assert worst.unbounded.tolist() == [False, True]
+    assert (worst.risk > worst.lower_bound).all()
+    assert run("comparison --formats svg --out run") == 0
+    assert "unbounded" in Path("run/figures/comparison.svg").read_text("utf-8")
+
+
 @pytest.mark.parametrize(
     "record",
     [

@@ -7,6 +7,7 @@ import sys
 import time
 import tracemalloc
 from functools import partial
+from unittest.mock import Mock
 
 import pandas as pd
 import psutil
@@ -15,7 +16,7 @@ from distributed import LocalCluster
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from sparsenorm import covariance, estimators
-from sparsenorm.simulation import Cell, Study, one_blas_thread
+from sparsenorm.simulation import Cell, Study, _engines, one_blas_thread
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -152,3 +153,9 @@ def test_jobs_in_threads_share_one_blas_limit():
         assert threads() == {1}
         second.__exit__(None, None, None)
         assert threads() == before
+
+
+def test_a_greeting_that_fails_is_tried_again(monkeypatch):
+    answers = [AssertionError(), AssertionError(), "client"]
+    monkeypatch.setattr("distributed.Client", Mock(side_effect=answers))
+    assert _engines._connected("anywhere") == "client"
